@@ -1,0 +1,1 @@
+"""Wire formats and buses: files, feeds, Kafka and SQLite. Private to Roadstead."""

@@ -1,0 +1,1 @@
+"""The port, its facts, the solvers and the validator. Pure: no clock, socket or file. Private to Roadstead."""
