@@ -1,0 +1,52 @@
+"""The freeze window: a published movement that starts soon stays put while it remains possible."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from planner.validator import channels, past, pilots, places, routes
+from planner.validator.trial import Trial
+
+
+def faults(trial: Trial) -> Iterator[str]:
+    """Only a search could show that a movement has become impossible. The last revision can show that it has not."""
+    moved = list(_moved(trial))
+    if moved and _last_revision_still_works(trial):
+        yield from moved
+
+
+def _moved(trial: Trial) -> Iterator[str]:
+    if trial.previous is None:
+        return
+    thaw = trial.plan.at + timedelta(minutes=trial.port.planning.freeze_minutes)
+    planned = {visit.call: visit.movements for visit in trial.plan.calls}
+    planned |= {entry.call: () for entry in trial.plan.unserved}
+    for visit in trial.previous.calls:
+        for old in visit.movements if visit.call in planned else ():
+            kept = ((new.origin, new.target, new.channel, new.start) for new in planned[visit.call])
+            if trial.plan.at <= old.start < thaw and (old.origin, old.target, old.channel, old.start) not in kept:
+                yield (
+                    f"{visit.call}'s movement from {old.origin} to {old.target} at {trial.grid.say(old.start)} "
+                    "is frozen and still possible, but the plan changes it"
+                )
+
+
+def _last_revision_still_works(trial: Trial) -> bool:
+    plan, previous = trial.plan, trial.previous
+    if previous is None or previous.conflicts or plan.conflicts:
+        return False
+    before = {visit.call: visit for visit in (*previous.calls, *previous.sailed)}
+    # A pin, or a vessel in port, outranks the freeze: the last revision must have made room for each.
+    for voyage, call in trial.known():
+        if call.id not in before and (call.pin or voyage.in_port):
+            return False
+    names = {visit.call for visit in plan.calls} | {entry.call for entry in plan.unserved}
+    stand_in = plan.model_copy(
+        update={
+            "calls": tuple(visit for name, visit in before.items() if name in names),
+            "unserved": (),
+            "duties": previous.duties,
+            "warnings": (),
+        }
+    )
+    retrial = Trial(trial.port, trial.snapshot, stand_in, previous)
+    return not any(any(rule.faults(retrial)) for rule in (past, routes, places, channels, pilots))
