@@ -122,6 +122,9 @@ class Envelope(Record):
     source: Text | None = None
     port: Name | None = None
     operator: Name | None = None
+    # `record` writes these two, so that `replay` can deliver and plan when the live run did.
+    recordedtime: Moment | None = None
+    plannedtimes: str | None = None
 
 
 class CallUpdated(Envelope):
