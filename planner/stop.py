@@ -39,3 +39,6 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.used >= 1
+
+
+ROLLING = Stop(work=5)
