@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from connectors.errors import InputError
 from connectors.problems import MAX_PROBLEMS, refusal
-from connectors.text import MIB, name_of, plain_text, read_bytes
+from connectors.text import MIB, marked_encoding, name_of, plain_text, read_bytes
 from connectors.toml import checked, parse_toml
 from connectors.wire import TOO_DEEP, event_from, parse_json, plan_from, refuse_large, syntax_problem
 from planner.events import Event
@@ -20,6 +20,9 @@ MAX_PORT_BYTES = 4 * MIB
 MAX_LOG_BYTES = 2048 * MIB
 
 T = TypeVar("T")
+_EVENT_TYPE = re.compile(r"""["']type["']\s*:\s*["']\s*(call|tide|pilots|resource|replan)\.""", re.IGNORECASE)
+_ATTRIBUTE = re.compile(r'"(id|type|time|data|specversion)"\s*:')
+_OTHER_JSON = re.compile(r'"(portCall\w*|predictions|height\w*|t)"\s*:', re.IGNORECASE)
 _BETWEEN = re.compile(r"[\s,\[\]]*")
 
 
@@ -93,6 +96,20 @@ def _each(text: str, name: str, convert: Callable[[Any, int], T]) -> list[T]:
     if found:
         raise refusal(found)
     return records
+
+
+def looks_like_events(text: str) -> bool:
+    """Whether a text is meant as an event log, however broken, and not as one of the formats that are imported."""
+    start = text.lstrip()[:100_000]
+    if _EVENT_TYPE.search(start) or re.fullmatch(r"(\[\s*\])?\s*", start):
+        return True
+    first = start.partition("\n")[0]
+    return first.startswith("{") and len(set(_ATTRIBUTE.findall(first))) >= 3 and '"metadata"' not in first
+
+
+def is_event_log(data: bytes, suffix: str) -> bool:
+    start = data[:400_000].decode(marked_encoding(data) or "utf-8", errors="replace").lstrip("\ufeff")
+    return looks_like_events(start) or (suffix.lower() in (".jsonl", ".ndjson") and not _OTHER_JSON.search(start))
 
 
 def parse_events(text: str, name: str, port: Port | None = None) -> list[Event]:

@@ -32,6 +32,7 @@ _WORDS = {
     "string_type": "is not text. Write it in quotes",
     "string_too_short": "is empty. Give it a value",
     "string_too_long": "is longer than {max_length} characters. Shorten it",
+    "string_pattern_mismatch": "does not have the form {pattern}. Correct it",
     "too_short": "is empty. Give at least one entry",
     "too_long": "has more than the limit of {max_length:,} entries. Split it or shorten it",
     "model_type": _TABLE,

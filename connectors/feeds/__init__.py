@@ -1,0 +1,1 @@
+"""The files and feeds that ports already have, turned into events. `convert` is the way in."""
