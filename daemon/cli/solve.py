@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -72,17 +73,18 @@ def _start_for(events: "list[Event]", port: "Port", now: datetime) -> datetime:
     return max(midnight.astimezone(UTC), min(etas) - timedelta(hours=port.planning.horizon_hours / 2))
 
 
-def _events_and_time(arguments: argparse.Namespace, port: "Port") -> tuple["list[Event]", datetime]:
-    files = inputs.Inputs(arguments.files, arguments, port)
-    at = _moment(arguments.at, port) if arguments.at else max((event.time for event in files.logged), default=None)
+def events_at(
+    paths: Sequence[Path], arguments: argparse.Namespace, port: "Port", given: datetime | None
+) -> tuple["list[Event]", datetime]:
+    """The files' events, and the time to plan at if none is given."""
+    files = inputs.Inputs(paths, arguments, port)
+    at = given or max((event.time for event in files.logged), default=None)
     if at is None and not files.foreign:
-        raise InputError(
-            f"{arguments.files[0]}: holds no events, so there is no time to plan at. Add one, or pass --at."
-        )
+        raise InputError(f"{paths[0]}: holds no events, so there is no time to plan at. Add one, or pass --at.")
     now = at or datetime.now(UTC).replace(microsecond=0)
     imported = list(files.converted(now, current=at is not None))
     messages = [event.time for file in imported if file.kind in ("ais", "dcsa") for event in file.events]
-    if not arguments.at and messages:
+    if not given and messages:
         at = max([*messages, at] if at else messages)
     at = at or _start_for([event for file in imported for event in file.events], port, now)
     # What the files say is taken as known at the plan's time, and a later file overrules an earlier one.
@@ -93,9 +95,8 @@ def _events_and_time(arguments: argparse.Namespace, port: "Port") -> tuple["list
         if (event.time <= at or file.kind not in ("ais", "dcsa"))
         and (event.type != "call.progress" or event.data.at <= at)
     ]
-    return files.logged + [
-        event.model_copy(update={"time": at, "id": f"~{n:08}"}) for n, event in enumerate(ordered)
-    ], at
+    dated = [event.model_copy(update={"time": at, "id": f"~{place:08}"}) for place, event in enumerate(ordered)]
+    return files.logged + dated, at
 
 
 def _solve(arguments: argparse.Namespace) -> int:
@@ -110,7 +111,7 @@ def _solve(arguments: argparse.Namespace) -> int:
 
         check_chart_path(arguments.chart)
     port = read_port(arguments.port)
-    events, at = _events_and_time(arguments, port)
+    events, at = events_at(arguments.files, arguments, port, _moment(arguments.at, port) if arguments.at else None)
     plan = solve_once(port, events, at, options.stop_from(arguments, DEFAULT_STOP))
     if arguments.json:
         sys.stdout.buffer.write(encode_plan(plan) + b"\n")
