@@ -4,14 +4,16 @@ import base64
 import html
 import json
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
 
 from connectors.errors import InputError, RunError
 from connectors.exports.assets import STYLES, page_files, script_hash
 from connectors.exports.board import Board, board, to_json
 from planner.events import Event
-from planner.facts import fold
+from planner.facts import Facts, first_deliveries
 from planner.plan import Plan
 from planner.port import Port
 
@@ -44,7 +46,7 @@ def check_chart_path(path: Path) -> None:
 
 def write_chart(path: Path, port: Port, events: Sequence[Event], plans: Sequence[Plan]) -> None:
     check_chart_path(path)
-    page = chart_page(port, (board(port, fold(port, events, plan.at), plan) for plan in plans))
+    page = chart_page(port, _boards(port, events, plans))
     try:
         path.write_bytes(page)
     except OSError as error:
@@ -66,6 +68,21 @@ def chart_page(port: Port, boards: Iterable[Board]) -> bytes:
         revisions=_pooled(boards).replace("<", "\\u003c"),
         licences="\n".join(f"{name}\n{text.decode()}" for name, text in sources.items() if name.endswith(".LICENSE")),
     ).encode()
+
+
+def _boards(port: Port, events: Sequence[Event], plans: Sequence[Plan]) -> Iterator[Board]:
+    """Each revision with the facts that it was made from, in one pass over the log."""
+
+    def known_at(event: Event) -> datetime:
+        return max(event.time, event.recordedtime or event.time)
+
+    facts, waiting = Facts(), deque(sorted(first_deliveries(events), key=known_at))
+    for plan in plans:
+        # A lone plan was solved from every event dated by then, whenever it was recorded.
+        while waiting and (known_at(waiting[0]) <= plan.at or len(plans) == 1):
+            if (event := waiting.popleft()).time <= plan.at:
+                facts.apply(event)
+        yield board(port, facts.snapshot(port, plan.at), plan)
 
 
 def _modules(sources: dict[str, bytes]) -> Iterator[tuple[str, str]]:

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from planner.explain import Explanation
 from planner.fields import Moment, Record
 
 
@@ -38,3 +39,13 @@ class Rejected(Record):
     origin: str
     reason: str
     payload: str = Field(description="The first 2,000 bytes, as text")
+
+
+class Taken(Accepted):
+    kind: str = Field(description="What the file was recognised as")
+    report: list[str] = Field(description="Each row that was not used, and why")
+
+
+class Explanations(Record):
+    revision: int
+    calls: list[Explanation]

@@ -5,17 +5,16 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from connectors.errors import InputError, RunError
-from daemon.web import routes
+from daemon.web import console, documents, imports, planning, routes
 from daemon.web.access import Access
-from daemon.web.context import Context
 from daemon.web.guard import Guard
 
 
-def create_app(context: Context, access: Access) -> FastAPI:
+def create_app(access: Access) -> FastAPI:
     # The framework's own documentation pages load scripts from other hosts.
     app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None)
-    app.state.context = context
-    app.include_router(routes.router)
+    for module in routes, imports, planning, console, documents:
+        app.include_router(module.router)
     app.add_middleware(Guard, access=access)
     for kind in InputError, RunError, RequestValidationError:
         app.add_exception_handler(kind, _in_words)

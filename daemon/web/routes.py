@@ -1,9 +1,11 @@
 """The routes that take events in and give the plan out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 
 from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import StreamingResponse
 
 from connectors.errors import InputError
 from connectors.wire import decode_events, encode_plan
@@ -12,7 +14,7 @@ from daemon.web.access import Right
 from daemon.web.acts import read_acts, refuse_unknown_calls
 from daemon.web.answers import Accepted, Acted, Health, Ports, Rejected, Status
 from daemon.web.context import Body, Context, Shared, ThePort
-from planner.events import Event
+from daemon.what_if import not_here
 from planner.plan import Plan
 from planner.port import Port
 
@@ -56,11 +58,11 @@ async def get_port(port: ThePort) -> Port:
 @router.get("/v1/ports/{port_id}/status")
 def get_status(port: ThePort, context: Shared, request: Request) -> Status:
     """The daemon's clock and the latest revision's number: cheap enough to ask every second."""
-    version, plan = context.version(port.id), context.desk.plan(port.id)
+    version, plan = context.version(port), context.desk.plan(port.id)
     return Status(
         now=context.desk.now(),
         revision=plan.revision if plan else None,
-        not_ready=context.desk.not_ready(),
+        not_ready=context.desk.not_ready() or (None if context.desk.owns(port.id) else str(not_here(port))),
         version=version,
         may_change=request.scope["right"] >= Right.CHANGE,
     )
@@ -69,9 +71,9 @@ def get_status(port: ThePort, context: Shared, request: Request) -> Status:
 @router.post("/v1/ports/{port_id}/events", status_code=202)
 def post_events(port: ThePort, context: Shared, body: Body) -> Accepted:
     """Store one event or a list. If one is refused, none is stored."""
-    with recording_refusal(context, port, "events", body):
+    with _recording_refusal(context, port, body):
         events = decode_events(body, port)
-        submit(context, port, events)
+        context.desk.submit(port.id, events)
     return Accepted(accepted=len(events))
 
 
@@ -80,14 +82,14 @@ def post_acts(port: ThePort, context: Shared, body: Body) -> Acted:
     """Store an operator's events, such as a pin. The daemon gives each its `id` and its `time`."""
     events = read_acts(body, port, context.desk.now(), needs_operator=True)
     refuse_unknown_calls(events, context.desk.snapshot(port.id))
-    submit(context, port, events)
+    context.desk.submit(port.id, events)
     return Acted(accepted=len(events), ids=[event.id for event in events])
 
 
 @router.get("/v1/ports/{port_id}/plan", response_model=Plan)
-def get_plan(port: ThePort, context: Shared) -> Response:
-    """The latest revision."""
-    return Response(encode_plan(context.plan(port)), media_type="application/json")
+def get_plan(port: ThePort, context: Shared, revision: int | None = None) -> Response:
+    """The latest revision, or one of the recent ones."""
+    return Response(encode_plan(context.plan(port, revision)), media_type="application/json")
 
 
 @router.get("/v1/ports/{port_id}/rejections")
@@ -106,25 +108,19 @@ def list_rejections(port: ThePort, context: Shared) -> list[Rejected]:
 )
 def get_log(port: ThePort, context: Shared) -> Response:
     """The input log, one event a line, as `roadstead replay` reads it."""
-    lines = (line.rstrip(b"\n") + b"\n" for line in context.desk.recorded(port.id))
-    return Response(b"".join(lines), media_type="application/x-ndjson")
-
-
-def submit(context: Context, port: Port, events: Sequence[Event]) -> None:
-    for event in events:
-        if event.port not in (None, port.id):
-            raise InputError(f'event {event.id}: port "{event.port}" is not the URL\'s, "{port.id}". Correct one')
-    if events:
-        context.desk.submit(port.id, events)
+    lines = iter(context.desk.recorded(port.id))
+    chunks = iter(lambda: b"".join(line + b"\n" for line in islice(lines, 1000)), b"")
+    # The first is read now, while a failure can still be answered with its reason.
+    return StreamingResponse(chain([next(chunks, b"")], chunks), media_type="application/x-ndjson")
 
 
 @contextmanager
-def recording_refusal(context: Context, port: Port, route: str, body: bytes) -> Iterator[None]:
+def _recording_refusal(context: Context, port: Port, body: bytes) -> Iterator[None]:
     """Nobody reads the answers that a feed gets, so its refusals go where the planner sees them."""
     try:
         yield
     except InputError as error:
-        origin = f"POST /v1/ports/{port.id}/{route}"
+        origin = f"POST /v1/ports/{port.id}/events"
         context.desk.reject(port.id, Rejection(context.desk.now(), origin, str(error), body[:_KEPT_BYTES]))
         context.touch(port.id)
         raise

@@ -10,9 +10,12 @@ import uvicorn
 
 from connectors.errors import InputError, RunError
 from daemon.desk import Desk
+from daemon.feeds import Feeds
+from daemon.logs import keep_secret
 from daemon.web.access import Access, is_loopback
 from daemon.web.app import create_app
 from daemon.web.context import Context
+from planner.stop import ROLLING, Stop
 
 _GRACE_SECONDS = 2
 
@@ -36,13 +39,19 @@ def check_listen(listen: str, access: Access | None = None) -> tuple[str, int]:
 
 
 @contextmanager
-def serve(desk: Desk, listen: str, *, access: Access | None = None) -> Iterator[str]:
-    """Serve the routes and the console from a thread, and yield their URL."""
+def serve(
+    desk: Desk, listen: str, *, access: Access | None = None, feeds: Feeds | None = None, stop: Stop = ROLLING
+) -> Iterator[str]:
+    """Serve the routes and the console from a thread, and yield their URL. `stop` ends each what-if solve."""
     access = access or Access.from_environment(os.environ)
     host, number = check_listen(listen, access)
-    with _bind(host, number) as listener, Context(desk) as context:
+    keep_secret(*access.read_tokens, *access.change_tokens)
+    with _bind(host, number) as listener:
+        context = Context(desk, feeds or Feeds(desk, None), stop)
+        app = create_app(access)
+        app.state.context = context
         config = uvicorn.Config(
-            create_app(context, access),
+            app,
             log_config=None,
             log_level="error",
             access_log=False,  # a careless client may put a secret in a URL

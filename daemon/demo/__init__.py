@@ -1,0 +1,1 @@
+"""A made-up port and its traffic, on a fast clock."""
