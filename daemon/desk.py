@@ -1,22 +1,14 @@
 """What the HTTP routes and the console may ask of a running daemon. Every method is safe from any thread."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Protocol
 
+from connectors.bus import Rejection as Rejection
 from planner.events import Event
 from planner.plan import Plan
 from planner.port import Port
 from planner.snapshot import Snapshot
-
-
-@dataclass(frozen=True)
-class Rejection:
-    at: datetime
-    origin: str
-    reason: str
-    payload: bytes
 
 
 class Desk(Protocol):
@@ -25,6 +17,12 @@ class Desk(Protocol):
 
     def now(self) -> datetime:
         """The daemon's clock, which the demo runs fast."""
+
+    def owns(self, port_id: str) -> bool:
+        """Whether this daemon plans the port now. A standby does not."""
+
+    def every(self, seconds: float, job: Callable[[], object], name: str) -> None:
+        """Run `job` now, and then at this interval until the daemon stops."""
 
     def submit(self, port_id: str, events: Sequence[Event]) -> None:
         """Return once all the events are stored. Raise InputError if one is refused, RunError if the bus is away."""
@@ -44,8 +42,8 @@ class Desk(Protocol):
     def rejections(self, port_id: str) -> Sequence[Rejection]:
         """The most recent rejected events, oldest first."""
 
-    def recorded(self, port_id: str) -> Sequence[bytes]:
-        """The input log as lines that `replay` reads."""
+    def recorded(self, port_id: str) -> Iterable[bytes]:
+        """The input log as lines that `replay` reads, without their line ends."""
 
     def subscribe(self, listener: Callable[[str], None]) -> Callable[[], None]:
         """Call `listener` with the port's id after each checkpoint. Returns what ends the subscription."""

@@ -1,0 +1,1 @@
+"""The Kafka bus, and the client that the commands use."""
