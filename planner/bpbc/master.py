@@ -1,0 +1,219 @@
+"""The restricted Benders master (Wu et al., section 4.2): one route for each call, and duties for each crew.
+
+Its columns are each crew's duties, an artificial for each call, then the routes. Its rows are one for each call, then
+whichever limits and cuts have been found violated.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from planner.arrays import Flags, Floats, Ints, ranges
+from planner.lp import new_lp, solve_lp
+from planner.network.model import Column, Model
+from planner.network.rows import Row, on_cells, on_crews
+from planner.stop import Budget
+
+_BASIC = 1
+OVERFLOW = -1  # in place of a call, on a column that pays to overfill a cell
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Multipliers on the rows, in the form that pricing needs. Any such prices give a true bound."""
+
+    cells: Floats
+    crews: Floats  # reduced cost of one duty
+    constant: float
+
+    def towards(self, other: "Prices", share: float) -> "Prices":
+        return Prices(
+            self.cells + share * (other.cells - self.cells),
+            self.crews + share * (other.crews - self.crews),
+            self.constant + share * (other.constant - self.constant),
+        )
+
+
+@dataclass(frozen=True)
+class Point:
+    """An optimum of the restricted master."""
+
+    objective: float
+    duties: Floats
+    artificial: float
+    support: list[tuple[Column, float]]
+    usage: Floats
+    call_prices: Floats
+    prices: Prices
+
+
+class Master:
+    def __init__(self, model: Model, budget: Budget, artificial_cost: float) -> None:
+        self._model, self._budget = model, budget
+        self._calls, self._crews = len(model.window.voyages), len(model.crews)
+        self._first_route = self._crews + self._calls
+        self._crew_costs = np.array([crew.cost for crew in model.crews], dtype=float)
+        self.artificial_cost = artificial_cost
+        self._least, self._most = np.zeros(self._crews), np.array([float(crew.most) for crew in model.crews])
+        self._solves = 0
+        self._reset()
+
+    def _reset(self) -> None:
+        self.columns: list[Column] = []
+        self.rows: list[Row] = []
+        self._known: set[object] = set()
+        self._column_cells = csr_array((0, self._model.cells))
+        self._arc_ids: Ints = np.empty((0, 4), dtype=int)
+        self._enabled: Flags = np.empty(0, dtype=bool)
+        self._column_used: Ints = np.empty(0, dtype=int)
+        self._row_used: Ints = np.empty(0, dtype=int)
+        self._row_crews = np.empty((0, self._crews))
+        self._row_cells = self._cell_rows = on_cells([], self._model.cells)
+        self._cell_rows = self._row_cells.T.tocsr()
+        self._limits = np.empty(0)
+        self._entries = 0
+        self._primal_feasible = False
+        self._lp = lp = new_lp()
+        lp.addRows([[] for _ in range(self._calls)], [1.0] * self._calls, [1.0] * self._calls)
+        for cost, least, most in zip(self._crew_costs, self._least, self._most, strict=True):
+            lp.addCol([], cost, least, most)
+        lp.addCols([[(call, 1.0)] for call in range(self._calls)], [self.artificial_cost] * self._calls)
+
+    def add_columns(self, columns: Iterable[Column]) -> int:
+        new = []
+        for column in columns:
+            if (key := column.route or column.spans) not in self._known:
+                self._known.add(key)
+                new.append(column)
+        if not new:
+            return 0
+        first, count = np.array([span for column in new for span in column.spans], dtype=int).reshape(-1, 2).T
+        sizes = np.append(0, np.cumsum(count))[np.cumsum([0, *(len(column.spans) for column in new)])]
+        amounts = np.repeat([-1.0 if column.call == OVERFLOW else 1.0 for column in new], np.diff(sizes))
+        cells = csr_array((amounts, ranges(first, count), sizes), shape=(len(new), self._model.cells))
+        entries = _entry_lists(cells @ self._cell_rows, self._calls)
+        for column, own in zip(new, entries, strict=True):
+            if column.call != OVERFLOW:
+                own.append((column.call, 1.0))
+        self._lp.addCols(entries, [column.cost for column in new])
+        added = sum(map(len, entries))
+        self._entries += added
+        self._budget.work += 4e-4 + 2e-5 * len(new) + 3e-7 * added
+        self.columns += new
+        self._column_cells = _stacked(self._column_cells, cells)
+        ids = [(column.route * 4)[:4] or (-1,) * 4 for column in new]
+        self._arc_ids = np.concatenate([self._arc_ids, ids])
+        self._enabled = np.append(self._enabled, np.ones(len(new), dtype=bool))
+        self._column_used = np.append(self._column_used, np.full(len(new), self._solves))
+        return len(new)
+
+    def add_rows(self, rows: Iterable[Row]) -> int:
+        new = list({row.key: row for row in rows if row.key not in self._known}.values())
+        if not new:
+            return 0
+        self._known.update(row.key for row in new)
+        cells = on_cells(new, self._model.cells)
+        entries = _entry_lists((self._column_cells @ cells.T).T.tocsr(), self._first_route)
+        for row, own in zip(new, entries, strict=True):
+            own += row.crews
+        self._lp.addRows(entries, [-self._lp.infinity()] * len(new), [float(row.limit) for row in new])
+        added = sum(map(len, entries))
+        self._entries += added
+        self._budget.work += 6e-4 + 4e-9 * self._column_cells.nnz + 3e-7 * added
+        self.rows += new
+        self._row_cells = _stacked(self._row_cells, cells)
+        self._cell_rows = self._row_cells.T.tocsr()
+        self._row_crews = np.concatenate([self._row_crews, on_crews(new, self._crews)])
+        self._limits = np.append(self._limits, [row.limit for row in new])
+        self._row_used = np.append(self._row_used, np.full(len(new), self._solves))
+        self._primal_feasible = False
+        return len(new)
+
+    def restrict(self, alive_by_id: Flags, least: Floats, most: Floats) -> None:
+        """Allow only routes whose arcs are all alive, and duties within these counts. The last flag must be set."""
+        enabled = alive_by_id[self._arc_ids].all(axis=1)
+        lp = self._lp
+        for number in np.flatnonzero(enabled != self._enabled).tolist():
+            lp.chgBound(self._first_route + number, 0.0, lp.infinity() if enabled[number] else 0.0)
+        for crew in np.flatnonzero((least != self._least) | (most != self._most)).tolist():
+            lp.chgBound(crew, least[crew], most[crew])
+        self._enabled, self._least, self._most = enabled, least, most
+        self._primal_feasible = False
+
+    def raise_artificial_cost(self) -> None:
+        self.artificial_cost *= 16
+        for call in range(self._calls):
+            self._lp.chgObj(self._crews + call, self.artificial_cost)
+
+    def solve(self) -> Point | None:
+        """None if the LP did not reach its optimum."""
+        lp = self._lp
+        if not solve_lp(lp, self._budget, self._entries, dual=not self._primal_feasible):
+            return None
+        self._primal_feasible = True
+        self._solves += 1
+        primal, dual = np.array(lp.getPrimal()), np.array(lp.getDual())
+        shares = primal[self._first_route :]
+        used = np.flatnonzero(shares > 1e-8)
+        multipliers = np.maximum(0, -dual[self._calls :])
+        self._column_used[used] = self._solves
+        self._row_used[multipliers > 1e-9] = self._solves
+        edges = self._column_cells.indptr
+        sizes = edges[used + 1] - edges[used]
+        entries = ranges(edges[used], sizes)
+        amounts = self._column_cells.data[entries] * np.repeat(shares[used], sizes)
+        self._budget.work += 1.5e-4 + 1e-7 * len(primal)
+        return Point(
+            objective=lp.getObjVal(),
+            duties=primal[: self._crews],
+            artificial=float(primal[self._crews : self._first_route].sum()),
+            support=[(self.columns[i], shares.item(i)) for i in used.tolist() if self.columns[i].call != OVERFLOW],
+            usage=np.bincount(self._column_cells.indices[entries], amounts, self._model.cells),
+            call_prices=dual[: self._calls],
+            prices=Prices(
+                self._cell_rows @ multipliers,
+                self._crew_costs + multipliers @ self._row_crews,
+                -float(multipliers @ self._limits),
+            ),
+        )
+
+    def age(self, column_solves: int, row_solves: int) -> None:
+        """Drop what lies outside the basis and has not mattered for so many solves."""
+        column_status, row_status = map(np.array, self._lp.getBase())
+        keep_column = (self._solves - self._column_used < column_solves) & self._enabled
+        keep_column |= (column_status[self._first_route :] == _BASIC) | (self._arc_ids[:, 0] < 0)
+        keep_row = (self._solves - self._row_used < row_solves) | (row_status[self._calls :] != _BASIC)
+        columns, rows = _where(self.columns, keep_column), _where(self.rows, keep_row)
+        enabled, column_used, row_used = self._enabled, self._column_used, self._row_used
+        self._reset()
+        self.add_rows(rows)
+        self.add_columns(columns)
+        self._enabled, self._column_used, self._row_used = enabled[keep_column], column_used[keep_column], row_used[keep_row]
+        for number in np.flatnonzero(~self._enabled).tolist():
+            self._lp.chgBound(self._first_route + number, 0.0, 0.0)
+        self._lp.setBase(
+            column_status[np.append(np.ones(self._first_route, dtype=bool), keep_column)].tolist(),
+            row_status[np.append(np.ones(self._calls, dtype=bool), keep_row)].tolist(),
+        )
+
+    @property
+    def entries(self) -> int:
+        return self._entries
+
+
+def _where(items: Sequence[Column] | Sequence[Row], flags: Flags) -> list:
+    return [item for item, kept in zip(items, flags.tolist(), strict=True) if kept]
+
+
+def _stacked(top: csr_array, bottom: csr_array) -> csr_array:
+    edges = np.concatenate([top.indptr, bottom.indptr[1:] + top.indptr[-1]])
+    entries = np.concatenate([top.data, bottom.data]), np.concatenate([top.indices, bottom.indices]), edges
+    return csr_array(entries, shape=(len(edges) - 1, top.shape[1]))
+
+
+def _entry_lists(matrix: csr_array, offset: int) -> list[list[tuple[int, float]]]:
+    pairs = list(zip((matrix.indices + offset).tolist(), matrix.data.tolist(), strict=True))
+    return [pairs[first:until] for first, until in pairwise(matrix.indptr.tolist())]

@@ -1,0 +1,176 @@
+"""A plan under construction: calls go in one at a time, each on its cheapest route that still fits."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Flags, Floats
+from planner.network.arcs import Arcs
+from planner.network.model import Column, Model
+from planner.network.tracks import WideEntry
+from planner.pilots.roster import Duty, Roster, openings
+
+_TRIES = 40
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A route for every call and a pilot for every job. The objective includes penalties."""
+
+    columns: tuple[Column, ...]
+    duties: tuple[Duty, ...]
+    objective: float
+
+
+def solution_of(model: Model, columns: Iterable[Column], duties: Sequence[Duty]) -> Solution:
+    ordered = tuple(sorted(columns))
+    objective = sum(column.cost for column in ordered) + sum(model.crews[duty.crew].cost for duty in duties)
+    if model.soft.any():
+        overflow = model.usage(ordered).reshape(-1, model.steps)[model.soft] - model.capacity[model.soft, None]
+        objective += model.penalties.overfilled_step * float(np.maximum(0, overflow).sum())
+    return Solution(ordered, tuple(duties), objective)
+
+
+class Choices:
+    """Each call's own arcs, cut out once for the many drafts that use them."""
+
+    def __init__(self, model: Model, arcs: Arcs, alive: Flags | None = None) -> None:
+        self.model, self._arcs, self._alive = model, arcs, alive
+        self._by_call: dict[int, Arcs] = {}
+        self._openings: dict[Duty, list[tuple[int, int, int]]] = {}
+
+    def of(self, call: int) -> Arcs:
+        if call not in self._by_call:
+            positions = self._arcs.positions_of(call)
+            self._by_call[call] = self._arcs.keep(positions if self._alive is None else positions[self._alive[positions]])
+        return self._by_call[call]
+
+    def openings(self, duty: Duty) -> list[tuple[int, int, int]]:
+        """Track, first start and end of each run of times at which the duty can take one more job."""
+        if duty not in self._openings:
+            model = self.model
+            self._openings[duty] = [
+                (track, max(0, first), last + 1)
+                for job_class, track in model.classes.items()
+                for first, last in openings(model.transfers, model.crews[duty.crew], duty.jobs, job_class)
+                if max(0, first) <= last
+            ]
+        return self._openings[duty]
+
+
+class Draft:
+    def __init__(self, choices: Choices, start: Solution | None = None) -> None:
+        self._choices = choices
+        self._model = model = choices.model
+        self.columns = {column.call: column for column in start.columns} if start else {}
+        self.roster = Roster(model.crews, model.transfers, start.duties if start else ())
+        self._usage = model.usage(self.columns.values()).reshape(-1, model.steps)
+        # Counts of cells that a route may not use, and prices of those that it may, each added up along its track.
+        self._barred = np.zeros_like(self._usage)
+        self._sums = np.zeros_like(self._usage)
+        self._stale = set(np.flatnonzero(self._usage.any(axis=1) | (model.capacity < 1)).tolist())
+        self._keys = list(model.tracks.index)
+        self.work = 0.0
+
+    def solution(self) -> Solution | None:
+        complete = len(self.columns) == len(self._model.window.voyages) and self.roster.workable
+        return solution_of(self._model, self.columns.values(), self.roster.duties) if complete else None
+
+    def add(self, column: Column, usual: Mapping[tuple[int, int], Duty] | None = None) -> bool:
+        """Take this very route, if it fits. `usual` gives the duty to try first, by call and part."""
+        self._refresh()
+        barred = self._barred.ravel()
+        if any(barred[first + count] > barred[first] for first, count in column.spans):
+            return False
+        duties = list(self.roster.duties)
+        if not all(self.roster.add(job, (usual or {}).get((job.call, job.part))) for job in column.jobs):
+            self.roster.duties = duties
+            return False
+        self.columns[column.call] = column
+        self._use(column, 1)
+        return True
+
+    def remove(self, call: int) -> None:
+        if column := self.columns.pop(call, None):
+            self.roster.remove(call)
+            self._use(column, -1)
+
+    def insert(self, call: int, guide: Floats | None = None, pilot_weight: float = 1) -> bool:
+        """Put a call on its cheapest route that fits. `guide` adds running sums of prices for what it takes from others."""
+        self._refresh()
+        self._price_pilots(pilot_weight)
+        arcs = self._choices.of(call)
+        if not len(arcs.calls):
+            return False
+        alive = np.ones(len(arcs), dtype=bool)
+        sums = self._sums.ravel() if guide is None else self._sums.ravel() + guide
+        barrier = 4 * (float(arcs.cost.max()) + self._model.penalties.overdue)
+        if self._model.soft.any():
+            barrier += self._model.penalties.overfilled_step * self._model.steps
+        sums = sums + barrier * self._barred.ravel()
+        for _ in range(_TRIES):
+            self.work += 2e-4 + 2e-8 * len(arcs) + 4e-9 * len(sums)
+            values = arcs.values(sums, alive)
+            if not np.isfinite(values.cheapest[0]):
+                break
+            path = arcs.trace(values, arcs.best_first_arcs(values))
+            column = self._model.column(arcs.routes(path)[0])
+            if self.add(column):
+                return True
+            if not column.jobs:
+                break
+            # Each job had a pilot by itself, but two of them wanted the same one.
+            last = column.jobs[-1]
+            alive &= (arcs.start != last.start) | (np.arange(len(arcs)) < arcs.part_edges[last.part])
+        idle = np.array([self._model.legs[leg].job_class is None for leg in arcs.leg.tolist()])
+        values = arcs.values(sums, idle)
+        if not np.isfinite(values.cheapest[0]):
+            return False
+        return self.add(self._model.column(arcs.routes(arcs.trace(values, arcs.best_first_arcs(values)))[0]))
+
+    def barred_sums(self) -> Floats:
+        """Running counts of the cells that the routes in the draft leave no room in, pilots aside."""
+        self._refresh()
+        sums = self._barred.copy()
+        sums[list(self._model.classes.values())] = 0
+        return sums.ravel()
+
+    def _use(self, column: Column, times: int) -> None:
+        usage, steps = self._usage.ravel(), self._model.steps
+        for first, count in column.spans:
+            usage[first : first + count] += times
+            self._stale.add(first // steps)
+
+    def _refresh(self) -> None:
+        model = self._model
+        for track in self._stale:
+            key, usage = self._keys[track], self._usage[track]
+            if isinstance(key, WideEntry):
+                opposite = model.tracks.index.get(WideEntry(key.channel, not key.inbound, None))
+                if key.call is None and opposite is not None:
+                    reach = model.window.chart.transit[key.channel] - 1
+                    met = np.convolve(usage, np.ones(2 * reach + 1))[reach : reach + model.steps] > 0
+                    np.cumsum(met[:-1], out=self._barred[opposite, 1:])
+            elif model.soft[track]:
+                full = usage[:-1] >= model.capacity[track]
+                np.cumsum(full * model.penalties.overfilled_step, out=self._sums[track, 1:])
+            elif model.capacity[track] < np.inf:
+                np.cumsum(usage[:-1] >= model.capacity[track], out=self._barred[track, 1:])
+        self._stale.clear()
+
+    def _price_pilots(self, weight: float) -> None:
+        model = self._model
+        if not model.classes:
+            return
+        tracks = list(model.classes.values())
+        prices = np.full(self._usage.shape, np.inf)
+        for crew in sorted(self.roster.spare_crews(), key=lambda crew: -model.crews[crew].cost):
+            for track, first, until in self._choices.openings(Duty(crew, ())):
+                prices[track, first:until] = model.crews[crew].cost * weight
+        for duty in self.roster.duties:
+            for track, first, until in self._choices.openings(duty):
+                prices[track, first:until] = 0
+        unpiloted = np.isinf(prices[tracks, :-1])
+        self._barred[tracks, 1:] = np.cumsum(unpiloted, axis=1)
+        self._sums[tracks, 1:] = np.cumsum(np.where(unpiloted, 0, prices[tracks, :-1]), axis=1)

@@ -1,0 +1,1 @@
+"""Pilots: the Benders subproblem, and rosters for whole plans."""

@@ -1,0 +1,147 @@
+"""Who can work: each day's shifts, and the duties already under way."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from planner.window.grid import NEVER, Move
+from planner.window.window import Window
+
+HARBOUR, SEAWARD = 0, 1
+SIDES = (HARBOUR, SEAWARD)
+
+
+class JobClass(NamedTuple):
+    """All that a pilot's roster needs to know of a movement, apart from when it starts."""
+
+    from_side: int
+    to_side: int
+    steps: int
+
+
+class Job(NamedTuple):
+    start: int
+    job_class: JobClass
+    call: int
+    part: int
+
+
+class Standing(NamedTuple):
+    """Where a pilot's last job ended and when, and when the rest began if it has been taken."""
+
+    side: int | None
+    free_at: int
+    rest_at: int | None
+
+
+@dataclass(frozen=True)
+class Watch:
+    """One day's run of a shift. Steps count from the window's now."""
+
+    shift: str
+    start: int
+    end: int
+    cost: float
+    pilots: int
+    rest: int
+    rest_earliest: int
+    rest_latest: int
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Pilots who are alike: a watch's fresh ones, or the one on a duty that is under way."""
+
+    watch: Watch
+    cost: float
+    most: int
+    standing: Standing
+    rest_earliest: int
+    duty: str | None = None
+
+
+class Transfers(NamedTuple):
+    same_side: int
+    cross: int
+
+    def between(self, from_side: int | None, to_side: int) -> int:
+        return 0 if from_side is None else self.same_side if from_side == to_side else self.cross
+
+    def after(self, crew: Crew, standing: Standing, job_class: JobClass, start: int) -> Standing | None:
+        """Where a job leaves the pilot, or None if it cannot be done. Resting as early as it fits is never worse."""
+        watch, (side, free_at, rest_at) = crew.watch, standing
+        if not watch.start <= start < watch.end or start < free_at + self.between(side, job_class.from_side):
+            return None
+        end = start + job_class.steps
+        if rest_at is None:
+            soonest = max(free_at, crew.rest_earliest)
+            if soonest + watch.rest <= start:
+                rest_at = soonest
+            elif end > watch.rest_latest:
+                return None
+        elif start < rest_at + watch.rest:
+            return None
+        return Standing(job_class.to_side, end, rest_at)
+
+
+def class_of(move: Move) -> JobClass:
+    return JobClass(int(move.inbound), int(move.outbound), move.end - move.start)
+
+
+def transfers_of(window: Window) -> Transfers:
+    pilotage, steps = window.port.pilotage, window.chart.grid.steps
+    return Transfers(steps(pilotage.same_side_minutes), steps(pilotage.cross_minutes)) if pilotage else Transfers(0, 0)
+
+
+def watches_of(window: Window, steps: int) -> Iterator[Watch]:
+    """The watches that run at some time in the next `steps`."""
+    port, grid, now = window.port, window.chart.grid, window.now
+    if port.pilotage is None:
+        return
+    counts = {(shift, grid.ceil(start)): count for (shift, start), count in window.snapshot.pilots.items()}
+    zone = port.zone
+    day = grid.moment(now).astimezone(zone).date() - timedelta(days=2)
+    while day <= grid.moment(now + steps).astimezone(zone).date():
+        for shift in port.pilotage.shifts:
+            begins = grid.ceil(datetime.combine(day, shift.start, zone))
+            start = begins - now
+            end = start + grid.steps_within(shift.minutes)
+            if end > max(0, start) and start < steps:
+                yield Watch(
+                    shift.id,
+                    start,
+                    end,
+                    shift.cost,
+                    counts.get((shift.id, begins), NEVER if shift.pilots is None else shift.pilots),
+                    grid.steps(shift.rest_minutes),
+                    start + grid.steps(shift.rest_earliest_minutes),
+                    start + grid.steps_within(shift.rest_latest_minutes),
+                )
+        day += timedelta(days=1)
+
+
+def crews_of(window: Window, steps: int) -> list[Crew]:
+    """In order of their watches' starts. A duty under way is paid for already."""
+    grid, now = window.chart.grid, window.now
+    last_jobs: dict[str, Move] = {}
+    for move in sorted((move for voyage in window.everyone for move in voyage.past), key=lambda move: move.end):
+        if move.duty:
+            last_jobs[move.duty] = move
+    under_way = defaultdict(list)
+    for duty in window.previous.duties if window.previous else ():
+        if duty.id in last_jobs:
+            under_way[duty.shift, grid.ceil(duty.start) - now].append(duty)
+    crews = []
+    for watch in sorted(watches_of(window, steps), key=lambda watch: (watch.start, watch.end)):
+        started = under_way[watch.shift, watch.start]
+        for duty in started if watch.pilots else ():
+            last, rest_at = last_jobs[duty.id], grid.ceil(duty.rest) - now
+            free_at = last.end - now
+            rest_is_fixed = rest_at < 0 or max(free_at, 0) > watch.rest_latest
+            standing = Standing(class_of(last).to_side, free_at, rest_at if rest_is_fixed else None)
+            crews.append(Crew(watch, 0, 1, standing, max(0, watch.rest_earliest), duty.id))
+        if fresh := min(max(0, watch.pilots - len(started)), 4 * len(window.voyages)):
+            crews.append(Crew(watch, watch.cost, fresh, Standing(None, watch.start, None), watch.rest_earliest))
+    return crews

@@ -1,0 +1,98 @@
+"""A solution as a plan."""
+
+from collections.abc import Mapping, Sequence
+
+from planner.draft import Solution
+from planner.network.model import Model
+from planner.plan import Cost, Duty, Movement, Plan, Solve, Trigger, Unserved, Visit
+from planner.publish import notices
+from planner.publish.changes import changes_between
+from planner.publish.duties import listed_duties, named_duties
+from planner.publish.reasons import why_unserved
+from planner.window.grid import Move, Part
+from planner.window.window import Voyage, Window
+
+
+def assemble(model: Model, solution: Solution, trigger: Trigger, bound: float | None, solve: Solve) -> Plan:
+    """`bound` is on the solution's objective. It is restated as one on the plan's cost, which has the past in it."""
+    window = model.window
+    working, duty_of = named_duties(model, solution.duties)
+    routes: dict[str, Sequence[Move]] = {voyage.call.id: voyage.past for voyage in window.leaving}
+    unserved = []
+    for column, voyage in zip(solution.columns, window.voyages, strict=True):
+        resumed = [leg.move for leg, _ in model.legs_of(column.route) if leg.move]
+        ahead = [move._replace(duty=duty_of.get((column.call, move.part))) for move in model.moves(column.route)]
+        if resumed or ahead:
+            routes[voyage.call.id] = [*voyage.past[:-1], *resumed, *ahead]
+        else:
+            reason = why_unserved(model, column.call)
+            unserved.append(Unserved(call=voyage.call.id, vessel=voyage.call.vessel, reason=reason))
+    served = [voyage for voyage in window.leaving + window.voyages if voyage.call.id in routes]
+    served.sort(key=lambda voyage: (routes[voyage.call.id][0].start, voyage.call.id))
+    duties = listed_duties(model, working)
+    cost = _cost(window, routes, duties)
+    broken = (*notices.held_vessels(model, routes), *notices.overfilled_places(window, routes))
+    if bound is not None and not broken:
+        shortfall = solution.objective - bound
+        lower_bound = max(0.0, round(cost.total - shortfall, 6))
+        gap = round((cost.total - lower_bound) / cost.total, 6) if cost.total else 0
+        status = "optimal" if shortfall <= 0 else "feasible"
+        solve = solve.model_copy(update={"status": status, "lower_bound": lower_bound, "gap": gap})
+    if solve.relaxation and solve.relaxation.bound is not None:
+        restated = None if broken else max(0.0, round(cost.total - max(0, solution.objective - solve.relaxation.bound), 6))
+        solve = solve.model_copy(update={"relaxation": solve.relaxation.model_copy(update={"bound": restated})})
+    plan = Plan(
+        port=window.port.id,
+        revision=window.previous.revision + 1 if window.previous else 1,
+        at=window.snapshot.at,
+        trigger=trigger,
+        calls=tuple(_visit(window, voyage, routes[voyage.call.id]) for voyage in served),
+        unserved=tuple(unserved),
+        duties=duties,
+        cost=cost,
+        solve=solve,
+        conflicts=(*broken, *notices.missed_pins(window, routes)),
+        warnings=tuple(notices.warnings(window, routes)),
+        sailed=tuple(_visit(window, voyage, voyage.past) for voyage in window.sailed),
+    )
+    return plan.model_copy(update={"changes": tuple(changes_between(window.previous, plan, window.port.zone))})
+
+
+def _visit(window: Window, voyage: Voyage, route: Sequence[Move]) -> Visit:
+    moment = window.chart.grid.moment
+    return Visit(
+        call=voyage.call.id,
+        vessel=voyage.call.vessel,
+        berth=next((move.target for move in route if move.to_part == Part.BERTH), None),
+        movements=tuple(
+            Movement(
+                origin=move.origin,
+                target=move.target,
+                channel=move.channel,
+                start=moment(move.start),
+                end=moment(move.end),
+                duty=move.duty,
+            )
+            for move in route
+        ),
+    )
+
+
+def _cost(window: Window, routes: Mapping[str, Sequence[Move]], duties: Sequence[Duty]) -> Cost:
+    planning, pilotage = window.port.planning, window.port.pilotage
+    shift_costs = {shift.id: shift.cost for shift in pilotage.shifts} if pilotage else {}
+    parts = dict.fromkeys(("waiting", "lateness", "handling", "unserved", "changes"), 0.0)
+    parts["pilots"] = sum(shift_costs.get(duty.shift, 0) for duty in duties)
+    for voyage in window.voyages + window.leaving:
+        route = routes.get(voyage.call.id)
+        if route is None:
+            parts["unserved"] += voyage.call.unserved_cost
+            continue
+        for name, amount in voyage.terms.charges(route)._asdict().items():
+            parts[name] += amount
+        for move in route[len(voyage.past) :] if voyage.published else ():
+            before = voyage.published.get(move.part)
+            parts["changes"] += planning.time_change_cost * (before is None or before.start != move.start)
+            if move.to_part == Part.BERTH and voyage.published_berth not in (None, move.target):
+                parts["changes"] += planning.berth_change_cost
+    return Cost(total=round(sum(parts.values()), 6), **{name: round(amount, 6) for name, amount in parts.items()})
