@@ -69,13 +69,14 @@ class WhatIf:
 
     def _snapshots(self, port: Port, events: Sequence[Event]) -> tuple[Snapshot, Snapshot]:
         """A live event that fell between the two readings would be priced as part of the trial, so look again."""
-        for _ in range(5):
+        looks_left = 5
+        while True:
             before, trial, after = (self._desk.snapshot(port.id, extra) for extra in ((), events, ()))
             if before is None or trial is None or after is None:
                 raise not_here(port)
-            if replace(before, at=after.at) == after:
-                break
-        return before, trial
+            looks_left -= 1
+            if replace(before, at=after.at) == after or not looks_left:
+                return before, trial
 
 
 def not_here(port: Port) -> RunError:

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from connectors.errors import InputError
-from connectors.wire import decode_events
+from connectors.wire import decode_events, parse_json
 from planner.events import CallDetails, CallName, Event
 from planner.port import Port
 from planner.snapshot import Snapshot
@@ -19,9 +19,9 @@ _SHAPE = 'Send {"operator": "NAME", "events": [{"type": "...", "data": {...}}]}'
 def read_acts(body: bytes, port: Port, now: datetime, *, needs_operator: bool) -> list[Event]:
     """Read `{"operator", "events"}`, one event or a list of them, and date each event `now`."""
     try:
-        document = json.loads(body)
-    except (ValueError, RecursionError):
-        raise InputError(f"The request is not JSON. {_SHAPE}") from None
+        document = parse_json(body)
+    except InputError as error:
+        raise InputError(f"The request {error}") from None
     operator = None
     if isinstance(document, dict) and "events" in document:
         operator, document = document.get("operator"), document["events"]
@@ -45,7 +45,7 @@ def stamp(acts: Sequence[dict[str, Any]], operator: object, now: datetime, port:
             data = data | {"operator": name}
         event_id = f"{batch}-{number:0{len(str(len(acts)))}d}-{str(kind)[:40]}"
         envelope = {"id": event_id, "source": SOURCE, "time": now.isoformat(), "operator": name}
-        stamped.append(act | envelope | {"data": data})
+        stamped.append(envelope | {"type": kind, "data": data, "port": act.get("port")})
     return decode_events(json.dumps(stamped if len(stamped) > 1 else stamped[0]).encode(), port)
 
 

@@ -87,8 +87,14 @@ def post_acts(port: ThePort, context: Shared, body: Body) -> Acted:
 
 
 @router.get("/v1/ports/{port_id}/plan", response_model=Plan)
-def get_plan(port: ThePort, context: Shared, revision: int | None = None) -> Response:
-    """The latest revision, or one of the recent ones."""
+def get_plan(port: ThePort, context: Shared) -> Response:
+    """The latest revision."""
+    return Response(encode_plan(context.plan(port)), media_type="application/json")
+
+
+@router.get("/v1/ports/{port_id}/revisions/{revision}", response_model=Plan)
+def get_revision(port: ThePort, context: Shared, revision: int) -> Response:
+    """One of the recent revisions."""
     return Response(encode_plan(context.plan(port, revision)), media_type="application/json")
 
 

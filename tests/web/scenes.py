@@ -61,7 +61,7 @@ def tide(*points):
 
 
 def visit(name, *route, duty=None, channel="main", vessel=None):
-    """`route` alternates starts and places: 2, "B1", 7 enters at 02:00 and leaves B1 at 07:00. Each leg takes an hour."""
+    """`route` alternates starts and places: 2, "B1", 7 enters at 02:00 and leaves B1 at 07:00. Legs take an hour."""
     places, moves = ["sea", *route[1::2], "sea"], []
     for origin, target, start in zip(places, places[1:], route[::2], strict=False):
         way = channel if "sea" in (origin, target) else None

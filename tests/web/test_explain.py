@@ -177,14 +177,21 @@ def test_shifts_keep_local_time_over_a_clock_change():
 
 def test_a_comparison_lists_what_differs_and_brackets_the_price():
     before = plan(
-        visit("same", 0, "B1", 5, duty="D1"), visit("moved", 5, "B1", 10), visit("lost", 0, "B2", 5), visit("off", 9, "B2", 14),
-        cost={"total": 100, "waiting": 100}, solve={"status": "feasible", "lower_bound": 90},
-    )  # fmt: skip
+        visit("same", 0, "B1", 5, duty="D1"),
+        visit("moved", 5, "B1", 10),
+        visit("lost", 0, "B2", 5),
+        visit("off", 9, "B2", 14),
+        cost={"total": 100, "waiting": 100},
+        solve={"status": "feasible", "lower_bound": 90},
+    )
     after = plan(
-        visit("same", 0, "B1", 5, duty="D2"), visit("moved", 6.5, "B2", 11.5), visit("new", 20, "B1", 25),
+        visit("same", 0, "B1", 5, duty="D2"),
+        visit("moved", 6.5, "B2", 11.5),
+        visit("new", 20, "B1", 25),
         unserved=[{"call": "lost", "reason": "no room"}],
-        cost={"total": 130, "waiting": 130}, solve={"status": "feasible", "lower_bound": 125},
-    )  # fmt: skip
+        cost={"total": 130, "waiting": 130},
+        solve={"status": "feasible", "lower_bound": 125},
+    )
     result = compare(port(), before, after)
     assert (result.difference.total, result.at_least, result.at_most) == (30, 25, 40)
     assert {change.call: change.summary for change in result.changes} == {

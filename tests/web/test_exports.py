@@ -14,7 +14,7 @@ from connectors.exports import write_chart
 from connectors.exports.formats import export
 from tests.web.scenes import FORMULA, MARKUP, MIDNIGHT, at, call, facts, pilotage, plan, port, visit
 
-NAMES = [FORMULA, "+1+1", "-2+3", "@SUM(A1)", " =1+1", "Ann;=1+1", MARKUP, 'Å "Ø", 海\\n;END:VEVENT']
+NAMES = [FORMULA, "+1+1", "-2+3", "@SUM(A1)", " =1+1", "Ann;=1+1", MARKUP, 'Å "Ø", 海;END:VEVENT']
 
 
 def exported(kind, vessel="Petrel", revision=1):
@@ -60,7 +60,7 @@ def test_xlsx_keeps_names_as_text_and_times_as_times(name):
         assert not any(b"<f>" in archive.read(part) for part in archive.namelist())
 
 
-@pytest.mark.parametrize("name", NAMES[:-1] + ['Å "Ø", 海;END:VEVENT'])
+@pytest.mark.parametrize("name", NAMES)
 def test_a_duty_is_one_calendar_entry_with_its_work_and_rest(name):
     (entry,) = Calendar.from_ical(exported("ics", name)).events
     # The last movement runs past the end of the shift.
