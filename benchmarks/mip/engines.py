@@ -26,6 +26,8 @@ def _scip(program: Program, deadline: float, gap: float) -> Outcome:
         model.addVar(vtype="I" if integer else "C", lb=least, ub=most, obj=cost)
         for cost, (least, most), integer in zip(program.costs, program.bounds, program.integer, strict=True)
     ]
+    for index in program.branch_first:
+        model.chgVarBranchPriority(variables[index], 1)
     model.addObjoffset(program.constant)
     for least, terms, most in program.rows:
         total = quicksum(factor * variables[index] for index, factor in terms)

@@ -13,6 +13,7 @@ class Program:
         self.costs: list[float] = []
         self.bounds: list[tuple[int, int]] = []
         self.integer: list[bool] = []
+        self.branch_first: list[int] = []
         self.rows: list[tuple[float, Terms, float]] = []
 
     def variable(self, cost: float = 0, *, least: int = 0, most: int = 1, integer: bool = True) -> int:

@@ -72,9 +72,10 @@ class _Crew:
             ready = max(free, end + (0 if at_sea is None else self._same_side if side == at_sea else self._cross))
             if head := self._ready(side, ready, rested):
                 yield self._arc(head, cost)
-            if rest is not None and rest <= self.watch.last_rest:
-                if head := self._ready(side, max(ready, rest + self.watch.rest_steps), True):
-                    yield self._arc(head, cost, rest=rest)
+            if rest is None or rest > self.watch.last_rest:
+                continue
+            if head := self._ready(side, max(ready, rest + self.watch.rest_steps), True):
+                yield self._arc(head, cost, rest=rest)
         if at_sea is not None:
             yield self._arc(None, rest=rest)
 
@@ -97,6 +98,8 @@ class _Crew:
         count = program.variable(most=self._most if watch.pilots is None else max(watch.pilots - len(under_way), 0))
         program.equal([*each(arc.variable for arc in fresh), (count, -1)], 0)
         program.at_most(each(working), self._most)
+        program.branch_first.append(count)
+        self.on_duty = [count, *working]
 
     def _conserve(self) -> None:
         balance: dict[Node, Terms] = defaultdict(list)
@@ -145,6 +148,23 @@ class Pilots:
                 cover[arc.job].append((arc.variable, -1))
         for terms in cover.values():
             program.equal(terms, 0)
+        self._whole_pilots(program, moves)
+
+    def _whole_pilots(self, program: Program, moves: Sequence[Move]) -> None:
+        """A movement takes a whole pilot, however thinly the relaxation spreads it over a shift's steps."""
+        on_duty = {
+            step: frozenset(crew for crew in self._crews if crew.watch.opens <= step < crew.watch.closes)
+            for step in sorted({move.start for move in moves})
+        }
+        choices: dict[tuple[str, str], list[Move]] = defaultdict(list)
+        for move in moves:
+            choices[move.call.id, move.leaves].append(move)
+        for crews in dict.fromkeys(on_duty.values()):
+            steps = {step for step, available in on_duty.items() if available <= crews}
+            pilots = each((variable for crew in self._crews if crew in crews for variable in crew.on_duty), -1)
+            for choice in choices.values():
+                if within := [move.variable for move in choice if move.start in steps]:
+                    program.at_most([*each(within), *pilots], 0)
 
     def roster(self, values: Sequence[int], chosen: Sequence[Move]) -> tuple[list[Duty], dict[int, str]]:
         """The duties, and the duty of each chosen move by its variable."""
@@ -153,7 +173,7 @@ class Pilots:
         for move in chosen:
             waiting[_job(move)].append(move)
         duties = {duty.id: duty for duty in duties_under_way(self._trial)}
-        staffed = {}
+        staffed: dict[int, str] = {}
         for crew in self._crews:
             for duty, rest, jobs in crew.duties(left):
                 name = duty.id if duty else f"M{self._trial.plan.revision}-{len(duties) + 1}"

@@ -11,7 +11,7 @@ from datetime import timedelta
 
 from benchmarks.mip.linear import Program, Terms
 from planner.fields import SEA
-from planner.port import Channel
+from planner.port import Anchorage, Berth, Channel
 from planner.snapshot import Call
 from planner.validator.terms import handling_cost, misfit
 from planner.validator.trial import Trial
@@ -28,6 +28,7 @@ LINGER_HOURS = 26
 @dataclass(frozen=True, slots=True)
 class Move:
     call: Call
+    leaves: Part
     origin: str
     target: str
     channel: Channel | None
@@ -94,10 +95,11 @@ class Route:
         steps = trial.grid.steps
         anchorages = [a for a in trial.port.anchorages if a.capacity and not misfit(self.call, a)]
         berths = [trial.berths[name] for name in self._terms.handling]
+        inner: list[Anchorage | Berth] = [*anchorages, *berths]
         for channel in trial.port.channels or (None,):
             transit = steps(channel.transit_minutes) if channel else 0
             if part == "sea":
-                yield from ((p.id, channel, transit + steps(p.basin_minutes)) for p in (*anchorages, *berths))
+                yield from ((place.id, channel, transit + steps(place.basin_minutes)) for place in inner)
             elif part != "inward anchorage":
                 yield SEA, channel, transit + steps(trial.places[place].basin_minutes)
         if part == "inward anchorage":
@@ -129,7 +131,7 @@ class Route:
                     continue
                 price = self._price(part, target, start, end) + self._change_price(part, target, start)
                 variable = self._program.variable(price)
-                self.moves.append(Move(self.call, origin, target, channel, start, end, variable))
+                self.moves.append(Move(self.call, part, origin, target, channel, start, end, variable))
                 if part == "sea":
                     self._balance[_SEA][0].append((variable, 1))
                 else:

@@ -1,10 +1,13 @@
 """`roadstead check`: every rule that a plan, or a run of revisions, breaks."""
 
 import argparse
-from typing import Any
+from pathlib import Path
+
+from daemon.cli import inputs
+from daemon.cli.solve import events_at
 
 
-def register(commands: "argparse._SubParsersAction[Any]") -> None:
+def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = commands.add_parser(
         "check",
         help="name every rule that a plan breaks",
@@ -12,8 +15,15 @@ def register(commands: "argparse._SubParsersAction[Any]") -> None:
         "each is also checked against the one before. Exit status 1 if a rule is broken.",
     )
     parser.add_argument("port", metavar="PORT.toml", help="the port file")
-    parser.add_argument("events", metavar="EVENTS.jsonl", help="the events that the plan was made from")
+    parser.add_argument(
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="the event log, or the other files, that the plan was made from",
+    )
     parser.add_argument("plans", metavar="PLAN.json", help="a plan, or a replay's revisions; - for standard input")
+    inputs.add_flags(parser)
     parser.set_defaults(handler=_check)
 
 
@@ -22,11 +32,12 @@ def _counted(number: int, noun: str) -> str:
 
 
 def _check(arguments: argparse.Namespace) -> int:
-    from connectors.files import read_events, read_plans, read_port
+    from connectors.files import read_plans, read_port
     from planner.validator.series import judge_series
 
     port = read_port(arguments.port)
-    events, plans = read_events(arguments.events, port), read_plans(arguments.plans)
+    plans = read_plans(arguments.plans)
+    events, _ = events_at(arguments.files, arguments, port, plans[0].at)
     broken = conflicts = 0
     for plan, faults in judge_series(port, events, plans):
         for fault in faults:

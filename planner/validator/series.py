@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from planner.events import Event
-from planner.facts import Facts
+from planner.facts import Facts, first_deliveries
 from planner.plan import Plan
 from planner.port import Port
 from planner.snapshot import Snapshot
@@ -17,7 +17,7 @@ class _Reader:
 
     def __init__(self, port: Port, events: Sequence[Event], known_from: Callable[[Event], datetime]) -> None:
         self._port, self._known_from = port, known_from
-        self._events = sorted(events, key=known_from)
+        self._events = sorted(first_deliveries(events), key=known_from)
         self._facts, self._read, self._at = Facts(), 0, datetime.min
 
     def snapshot(self, at: datetime) -> Snapshot:
@@ -31,7 +31,7 @@ class _Reader:
 
 
 def _delivered(event: Event) -> datetime:
-    return max(event.time, getattr(event, "recordedtime", None) or event.time)
+    return max(event.time, event.recordedtime or event.time)
 
 
 def judge_series(port: Port, events: Sequence[Event], plans: Iterable[Plan]) -> Iterator[tuple[Plan, list[str]]]:
