@@ -101,7 +101,7 @@ def _each(text: str, name: str, convert: Callable[[Any, int], T]) -> list[T]:
 def looks_like_events(text: str) -> bool:
     """Whether a text is meant as an event log, however broken, and not as one of the formats that are imported."""
     start = text.lstrip()[:100_000]
-    if _EVENT_TYPE.search(start) or re.fullmatch(r"(\[\s*\])?\s*", start):
+    if _EVENT_TYPE.search(start) or re.fullmatch(r"\[\s*\]\s*", start):
         return True
     first = start.partition("\n")[0]
     return first.startswith("{") and len(set(_ATTRIBUTE.findall(first))) >= 3 and '"metadata"' not in first

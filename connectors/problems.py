@@ -1,5 +1,6 @@
 """Pydantic's findings, put in words that give the field, the value and the remedy."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -95,6 +96,8 @@ def refusal(messages: Sequence[str]) -> InputError:
 def refuse_newer(document: Any, what: str) -> None:
     """Checked before anything else, because a newer format's other keys would only mislead."""
     version = document.get("format") if isinstance(document, dict) else None
+    if isinstance(version, str) and re.fullmatch(r"[0-9]{1,4}", version):
+        version = document["format"] = int(version)
     if isinstance(version, int | float) and version > 1:
         raise InputError(
             f"this {what} has format {shown(version)}, and this Roadstead reads format 1. Upgrade Roadstead."

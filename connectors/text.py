@@ -23,6 +23,7 @@ _MARKS = (
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 # Western text has an accented letter here and there. Cyrillic, Greek and East Asian code pages give runs of them.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def name_of(path: Path | str) -> str:
@@ -56,6 +57,15 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _western(data: bytes) -> str | None:
+    """Windows-1252, or UTF-8 that a few such bytes have strayed into. None if it looks like neither."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    strays = _STRAY.findall(mixed)
+    if len(re.findall(r"[^\x00-\x7f]", mixed)) >= 3 * len(strays):
+        return _STRAY.sub(lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), mixed)
+    return None if _NOT_WESTERN.search(data) else data.decode("cp1252")
+
+
 def decode_text(
     data: bytes, name: str, encoding: str | None = None, remedy: str = "Save the file as UTF-8"
 ) -> tuple[str, str | None]:
@@ -65,15 +75,16 @@ def decode_text(
         try:
             text = data.decode(known or "utf-8")
         except UnicodeDecodeError as error:
-            declared = _DECLARED.match(data)
-            if known or (not declared and _NOT_WESTERN.search(data)):
+            if not known and (declared := _DECLARED.match(data)):
+                text = data.decode(known := declared[1].decode())
+            elif not known and (western := _western(data)):
+                text, line = western, data.count(b"\n", 0, error.start)
+                words = shown(
+                    next(word for word in re.split(r"[ ,;#|\t]", text.split("\n")[line]) if not word.isascii())
+                )
+                note = f"{name} line {line + 1}: not UTF-8, so read as Windows-1252: {words}. Wrong? {remedy}."
+            else:
                 raise
-            known = declared[1].decode() if declared else "cp1252"
-            text = data.decode(known)
-            if not declared:
-                line = data.count(b"\n", 0, error.start)
-                word = shown(re.findall(r"\w*[^\x00-\x7f]\w*", text.split("\n")[line])[0])
-                note = f"{name} line {line + 1}: not UTF-8, so read as Windows-1252: {word}. Wrong? {remedy}."
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(

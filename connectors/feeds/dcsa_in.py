@@ -100,6 +100,8 @@ def is_dcsa(document: Any) -> bool:
 
 def _tidied(value: Any, model: Any) -> Any:
     """With keys in the standard's letter case, and without those that are null or empty."""
+    if isinstance(value, str):
+        return value.strip()
     if not isinstance(value, dict) or not hasattr(model, "model_fields"):
         return value
     names = {name.lower(): name for name in model.model_fields}

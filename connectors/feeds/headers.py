@@ -40,6 +40,7 @@ class Column:
     order: DateOrder | None
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """Letters and digits only, without case or accents: what is compared when people name the same thing."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", text.casefold())))
@@ -108,11 +109,6 @@ def sources(job: Job, role: str) -> tuple[str | int, ...] | None:
     return None if source is None else tuple(filter(None, source if isinstance(source, tuple) else (source,)))
 
 
-def _names(column: Column, role: str) -> tuple[str, ...]:
-    """ "ETA date" is the ETA, but "Time at berth" is not the berth."""
-    return column.name, plain(column.title), *[column.key] * (column.part is None or role in _MOMENTS)
-
-
 def roles_in(columns: list[Column], synonyms: Synonyms, job: Job) -> Roles:
     """The columns for each role: those that the mapping names, else those with the role's best synonym."""
     roles: Roles = {}
@@ -120,9 +116,19 @@ def roles_in(columns: list[Column], synonyms: Synonyms, job: Job) -> Roles:
         if (named := sources(job, role)) is not None:
             roles[role] = list(filter(None, (_mapped(columns, source) for source in named)))
     taken = {column.index for found in roles.values() for column in found}
+    whole = [
+        {column.name, plain(column.title)} | ({column.key} if column.part is None else set()) for column in columns
+    ]
+    present = {column.key for column in columns}.union(*whole)
     for role, names in synonyms.items():
-        for name in names if role not in roles else ():
-            if found := [c for c in columns if c.index not in taken and name in _names(c, role)]:
+        for name in filter(present.__contains__, names if role not in roles else ()):
+            # "ETA date" is the ETA, but "Time at berth" is not the berth.
+            found = [
+                column
+                for column, its_names in zip(columns, whole, strict=True)
+                if column.index not in taken and (name in its_names or (name == column.key and role in _MOMENTS))
+            ]
+            if found:
                 roles[role] = found
                 taken.update(column.index for column in found)
                 break

@@ -159,7 +159,7 @@ class _Roster:
             self.days.add(moment.date())
             return
         slot = self._slot(mark, moment)
-        if mark.count and (is_number(mark.count) or not mark.pilot) and not any(map(str.isalpha, mark.count)):
+        if is_number(mark.count):
             count = self._numbers.number(mark.count, small=True)
             if not count.is_integer():
                 raise Unusable(f"{shown(mark.count)} is not a whole number of pilots. Correct it.")

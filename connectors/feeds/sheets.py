@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import statistics
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -22,6 +23,8 @@ MAX_CELL_CHARACTERS = 2000
 MAX_UNPACKED_BYTES = 256 * MIB
 
 _SEPARATORS = "\t;|,"
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ud800-\udfff]")
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(0x21, 0x7F)}
 _UNSAVED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 
@@ -55,8 +58,11 @@ class Sheet:
 
 
 def _clean(cell: str) -> str:
-    """Without odd spaces, or the wrapping that keeps a spreadsheet from taking text for a number."""
-    cell = " ".join(cell[:MAX_CELL_CHARACTERS].replace("\u200b", "").split())
+    """Without odd spaces, invisible marks, or the wrapping that keeps a spreadsheet from taking text for a number."""
+    cell = cell[:MAX_CELL_CHARACTERS]
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell).translate(_FULL_WIDTH))
+    cell = " ".join(cell.split())
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
     return cell[1:] if re.match(r"'[\d=+@-]", cell) and not cell.endswith("'") else cell

@@ -152,8 +152,9 @@ def _divided(sheet: Sheet) -> Layout | None:
     if header and sheet.separator == " ":
         # Words above columns of spaces are a header only if there is one for each column.
         header = header if len(columns) == max(len(row.cells) for row in rows[:20]) and _names_time(columns) else None
-    elif header and not _names_time(columns) and len(sheet.rows[header[1]].filled) < len(rows[0].filled):
-        header = None
+    elif header:
+        named = len(columns) if _names_time(columns) else len(sheet.rows[header[1]].filled)
+        header = header if named >= min(len(row.filled) for row in rows[:5]) else None
     if not header:
         return Layout(rows, sheet.rows[:start], [], [])
     return Layout(sheet.rows[header[2] :], sheet.rows[: header[1]], columns, [])

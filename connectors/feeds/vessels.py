@@ -10,9 +10,14 @@ from planner.snapshot import Call
 SAME_VISIT = timedelta(days=4)
 
 
+def _digits(value: object) -> str:
+    """An identity as it was before a spreadsheet formatted it as an amount."""
+    return re.sub(r"[.,]00?$|[\s.,':]", "", str(value).upper())
+
+
 def imo_number(value: object) -> str | None:
     """The seven digits, as text."""
-    found = re.fullmatch(r"(?:IMO)? ?([1-9]\d{6})(?:[.,]0+)?", str(value).strip(), re.IGNORECASE | re.ASCII)
+    found = re.fullmatch(r"(?:IMO)?([1-9][0-9]{6})", _digits(value))
     return found[1] if found else None
 
 
@@ -22,7 +27,7 @@ def check_digit_holds(imo: str) -> bool:
 
 def mmsi_number(value: object) -> str | None:
     """Nine digits, unless they are what an unconfigured transponder sends."""
-    found = re.fullmatch(r"([1-9]\d{8})(?:[.,]0+)?", str(value).strip(), re.ASCII)
+    found = re.fullmatch(r"([1-9][0-9]{8})", _digits(value))
     return found[1] if found and len(set(found[1])) > 1 and found[1] != "123456789" else None
 
 

@@ -40,6 +40,8 @@ def _import(arguments: argparse.Namespace) -> int:
 
     known = [event for path in arguments.known for event in read_events(path)]
     events = inputs.read_inputs(arguments.files, arguments, None, lambda: known)
+    if not events:
+        raise InputError(f"{', '.join(map(str, arguments.files))}: nothing in it gives an event. Check the file.")
     sys.stdout.buffer.writelines(encode_event(event) + b"\n" for event in events)
     sys.stdout.flush()
     return 0
