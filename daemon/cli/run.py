@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from connectors.errors import InputError
 from daemon.cli import options
+from planner.stop import Stop
 
 if TYPE_CHECKING:
     from connectors.bus import Bus
@@ -84,7 +85,11 @@ def _run(arguments: argparse.Namespace) -> int:
         service = Service(ports, _bus(arguments, cluster), settings)
         feeds = Feeds(service, arguments.feeds)
         kafka = cluster.settings() if cluster else None
-        with service, _serving(service, arguments.listen, feeds) as url, feeds.running(kafka, prefix=arguments.prefix):
+        with (
+            service,
+            _serving(service, arguments.listen, feeds, settings.stop) as url,
+            feeds.running(kafka, prefix=arguments.prefix),
+        ):
             where = {"kafka": cluster.servers} if cluster else {"data": str(arguments.data.resolve())}
             log.info("started", ports=[port.id for port in ports], url=url, pid=os.getpid(), **where)
             while not signals.received and service.failure() is None:
@@ -119,17 +124,17 @@ def _bus(arguments: argparse.Namespace, cluster: "Cluster | None") -> "Bus":
 
 
 @contextmanager
-def _serving(desk: "Desk", listen: str | None, feeds: "Feeds") -> Iterator[str]:
+def _serving(desk: "Desk", listen: str | None, feeds: "Feeds", stop: Stop) -> Iterator[str]:
     import structlog
 
     from daemon.web.server import AddressError, serve
 
     with ExitStack() as stack:
         try:
-            url = stack.enter_context(serve(desk, listen or options.DEFAULT_LISTEN, feeds=feeds))
+            url = stack.enter_context(serve(desk, listen or options.DEFAULT_LISTEN, feeds=feeds, stop=stop))
         except AddressError:
             if listen:
                 raise
-            url = stack.enter_context(serve(desk, "127.0.0.1:0", feeds=feeds))
+            url = stack.enter_context(serve(desk, "127.0.0.1:0", feeds=feeds, stop=stop))
             structlog.get_logger().warning("the usual address is taken", usual=options.DEFAULT_LISTEN, url=url)
         yield url
