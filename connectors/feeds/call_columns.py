@@ -25,8 +25,8 @@ _NAMES = {
     "mmsi": "mmsi mmsino mmsinumber shipmmsi vesselmmsi",
     "voyage": "invoyage ibvoyage inboundvoyage voyagein importvoyage voyage voyageno voyagenumber voy voyno",
     "eta": "etapilot etapilotstation etapbp pilotstationeta eta estimatedarrival expectedarrival estarrival "
-    "scheduledarrival plannedarrival arrival arrives arriving arr expected due ankunft aankomst arrivee llegada "
-    "chegada arrivo etaberth bertheta etb estimatedberthing berthing",
+    "scheduledarrival plannedarrival arrival arrive arrives arriving arr expected due ankunft aankomst arrivee "
+    "llegada chegada arrivo etaberth bertheta etb estimatedberthing berthing",
     "etd": "etd etdberth berthetd ets estimateddeparture expecteddeparture estdeparture scheduleddeparture "
     "planneddeparture departure departs departing dep sailing sails abfahrt vertrek depart salida partida partenza",
     "latest_entry": "latestentry",
@@ -87,7 +87,7 @@ class CallColumns:
             for role in SIZES
             for column in roles.get(role, [])
             if self._unit(role, column) not in METRES
-            and any(is_number(cell := row[column.index]) and not unit_in(cell) for row in rows)
+            and any(is_number(cell := row[column.index].split("/")[0].strip()) and not unit_in(cell) for row in rows)
         ]
         if bare:
             job.ask(f"no unit is given for {', '.join(bare)}. Pass --unit m or --unit ft, or end the header with (m).")
@@ -136,9 +136,10 @@ class CallColumns:
     def size(self, row: Row, role: str) -> float | None:
         """Zero is how many systems write a size that they do not know."""
         sizes: list[float] = [
-            self._named(column, self._numbers.metres, cell, self._unit(role, column), role != "length")
+            self._named(column, self._numbers.metres, part, self._unit(role, column), role != "length")
             for column in self.roles.get(role, [])
             if not is_blank(cell := row[column.index])
+            for part in (re.split(" ?/ ?", cell) if role == "draught" and "/" in cell else [cell])
         ]
         return max(sizes, default=0) or None
 

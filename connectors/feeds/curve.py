@@ -41,6 +41,14 @@ def are_turns(readings: Sequence[Reading]) -> bool:
     return usual_step(readings) > LONGEST_STRAIGHT and through <= max(len(readings) / 5, len(readings) > 3)
 
 
+def lacks_low_waters(turns: Sequence[Reading]) -> bool:
+    """Unmarked high waters alternate too, as one of each day is the higher. But they never come near the datum."""
+    if all(turn.high is not None for turn in turns):
+        return all(turn.high for turn in turns)
+    heights = [turn.height_m for turn in turns]
+    return usual_step(turns) > 10 * HOUR and min(heights) > max(heights) / 2
+
+
 def holes(readings: Sequence[Reading], turns: bool) -> set[int]:
     """The readings after which something is missing, so that no curve can be drawn to the next."""
     gaps = [after.seconds - before.seconds for before, after in pairwise(readings)]

@@ -82,11 +82,13 @@ class Calendar:
         self._dotted = any(re.fullmatch(r"(\d\d|[1-9])\.\d\d", cell) for cell in times)
         self._order = stated or job.options.date_order
         self._year = job.options.year
+        yearless = []
         proofs: dict[DateOrder, tuple[int, str]] = {}
         open_date = None
         for number, cell in dates:
             parts = split[0] if not _is_serial(cell) and (split := _split(cell)) and shape(cell) else {}
-            if parts and "y" not in parts and self._year is None:
+            yearless += [parts] * bool(parts and "y" not in parts)
+            if yearless and self._year is None:
                 job.ask(f"the date {shown(cell)} has no year. Pass --year.", number)
                 self._year = job.context.now.year
             if "a" in parts:
@@ -107,17 +109,22 @@ class Calendar:
             job.ask(f"{mixed}. Correct one, or pass --day-first or --month-first.", day_line)
         elif self._order is None and open_date:
             job.ask(f"{open_date[1]}. Write dates like 2027-04-03, or pass --day-first or --month-first.", open_date[0])
+        months = {self._day_and_month(parts)[1] for parts in yearless}
+        self._turns_the_year = {12, 1} <= months and 6 not in months
+
+    def _day_and_month(self, parts: dict[str, str]) -> tuple[int, int]:
+        if "a" in parts:
+            first, second = int(parts["a"]), int(parts["b"])
+            return (second, first) if self._order == "month-first" else (first, second)
+        return int(parts["d"]), month_number(parts["m"]) or 0
 
     def _day(self, parts: dict[str, str], cell: str) -> date:
-        year = int(parts.get("y") or self._year or 0)
+        day, month = self._day_and_month(parts)
+        year = int(parts.get("y") or (self._year or 0) + (self._turns_the_year and month < 6))
         year += 0 if year > 99 else 2000 if year < 71 else 1900
-        if "a" in parts:
-            day, month = (parts["b"], parts["a"]) if self._order == "month-first" else (parts["a"], parts["b"])
-        else:
-            day, month = parts["d"], parts["m"]
         try:
             if year in YEARS:
-                return date(year, month_number(month) or 0, int(day))
+                return date(year, month, day)
         except ValueError:
             pass
         raise Unusable(f"{shown(cell)} is not a day of the calendar from {YEARS[0]} to {YEARS[-1]}. Correct it.")

@@ -56,8 +56,10 @@ def column(index: int, title: str) -> Column:
     order = {"d": "day-first", "m": "month-first"}.get(pattern[0][0].lower()) if pattern else None
     bare = _DATE_PATTERN.sub("", title)
     outside = _words(re.sub(r"\(.*?\)|\[.*?\]", " ", bare)) or _words(bare)
+    # The M of "M/V name" is no unit, but that of a column headed just "m" is.
+    every = _words(bare)
     units = {
-        UNIT_WORDS[word] for word in _words(bare)[len(outside) > 0 and len(_words(bare)) > 1 :] if word in UNIT_WORDS
+        UNIT_WORDS[word] for n, word in enumerate(every) if word in UNIT_WORDS and (n or word != "m" or len(every) == 1)
     }
     zone = stated_in(bare)
     noise = _FILLERS | set(UNIT_WORDS) | ({"local", *_words(zone.words)} if zone and zone.kind != "unclear" else set())
@@ -75,7 +77,7 @@ def columns_of(row: Row) -> list[Column]:
 
 
 def _is_subheader(row: Row) -> bool:
-    allowed = {*_PARTS, *UNIT_WORDS, *_FILLERS, "height", "fwd", "aft", "local"}
+    allowed = {*_PARTS, *UNIT_WORDS, *_FILLERS, "height", "fwd", "aft", "local", "am", "pm"}
     return len(row.filled) >= 1 and all(set(_words(_DATE_PATTERN.sub("", cell))) <= allowed for cell in row.filled)
 
 

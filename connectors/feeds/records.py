@@ -1,6 +1,7 @@
 """JSON and XML that hold a list of like records, laid out as a sheet. NOAA's replies are of this kind."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError
@@ -43,11 +44,18 @@ def _leaves(value: Any, key: str = "", depth: int = 0) -> Iterator[tuple[str, An
         yield key, value
 
 
+def _all(value: Any, kind: type) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(item, kind) for item in value)
+
+
 def json_sheet(document: Any, name: str) -> Sheet:
     if isinstance(document, dict) and (error := next((v for k, v in document.items() if k.lower() == "error"), None)):
         raise ErrorReply(name, next(iter(error.values())) if isinstance(error, dict) else error)
     leaves = list(_leaves(document))
-    lists = [value for _, value in leaves if isinstance(value, list) and all(isinstance(item, dict) for item in value)]
+    lists = [value for _, value in leaves if _all(value, dict)]
+    # Some services send the column names once, and each row as a list.
+    names = next((value for _, value in leaves if _all(value, str)), [])
+    lists += [[dict(zip(names, row, strict=False)) for row in value] for _, value in leaves if _all(value, list)]
     records = [
         {key: value for key, value in _leaves(record) if not isinstance(value, list)}
         for record in max(lists, key=len, default=[])
@@ -59,6 +67,12 @@ def _tag(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def _like_children(parent: Element) -> list[Element]:
+    records = [child for child in parent if len(child) or child.attrib]
+    commonest = Counter(child.tag for child in records).most_common(1)
+    return [child for child in records if child.tag == commonest[0][0]]
+
+
 def xml_sheet(text: str, name: str) -> Sheet:
     try:
         # The text is decoded already, so a declared encoding no longer applies.
@@ -68,10 +82,8 @@ def xml_sheet(text: str, name: str) -> Sheet:
     for element in root.iter():
         if _tag(element).lower() == "error":
             raise ErrorReply(name, element.text or "")
-    holder = max(root.iter(), key=lambda parent: sum(bool(len(child) or child.attrib) for child in parent))
-    items = [child for child in holder if len(child) or child.attrib]
-    commonest = max({item.tag for item in items[:50]}, key=[item.tag for item in items].count, default="")
-    items = [item for item in items if item.tag == commonest]
+    holder = max(root.iter(), key=lambda parent: len(_like_children(parent)))
+    items = _like_children(holder)
     inside = {id(element) for item in items for element in item.iter()}
     statements = [
         f"{key}: {cell_text(value)}"

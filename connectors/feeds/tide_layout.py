@@ -6,19 +6,20 @@ height, or a day's times and heights in pairs, or a day's 24 hourly heights.
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from connectors.feeds.dates import WEEKDAY, month_number, shape
 from connectors.feeds.headers import Column, Roles, candidates, column, plain, refuse_missing, roles_in, sources
 from connectors.feeds.job import Job
-from connectors.feeds.numbers import UNIT_WORDS, is_blank, is_number
+from connectors.feeds.numbers import UNIT_WORDS, is_blank, is_number, unit_in
 from connectors.feeds.sheets import Row, Sheet
 from connectors.text import shown
 
 _NAMES = {
     "observed": "verified observed observation measured actual preliminary",
     "height": "predicted prediction predictions pred forecast astronomical predictedheight predictedtide tideheight "
-    "heighttide tidalheight height heights tide tidelevel waterlevel sealevel level elevation value v hohe hoehe "
+    "heighttide tidalheight height heights tide tidelevel waterlevel sealevel level elevation value reading v hohe hoehe "
     "wasserstand waarde hoogte waterstand hauteur altura altezza",
     "year": "year yyyy yy jahr",
     "month": "month mm monat",
@@ -69,6 +70,7 @@ TURNS = {
 }
 _NOT_TIDES = re.compile(r"sun|moon|coef|current|wind|temp|sigma|resid|surge|range", re.IGNORECASE)
 _PAIR = re.compile(r"(\d\d?[:h]\d\d(?: ?[ap]m)?)[ /(-]*? \(?(-?\d+(?:[.,]\d+)? ?[a-z]*)\)?", re.IGNORECASE)
+_MIDNIGHT = re.compile(r"[ T](0?0:00(:00)?\S*|12:00(:00)? ?AM)$", re.IGNORECASE)
 _TIMED = ("date", "time", "moment")
 _SAMPLE_ROWS = 400
 
@@ -103,6 +105,15 @@ def class_of(cell: str) -> str:
     if found := shape(cell) or (is_number(cell) and "number"):
         return found
     return "turn" if plain(cell) in TURNS else "weekday" if WEEKDAY.fullmatch(cell.rstrip(".")) else "text"
+
+
+def month_heading(rows: Sequence[Row]) -> dict[str, str]:
+    """The month, and the year if it is there, of the last row that says only "March" or "March 2027"."""
+    for row in reversed(rows):
+        found = re.fullmatch(r"([^\W\d]{3,10})\.?,? ?(\d{4})?", " ".join(row.filled))
+        if found and month_number(found[1]):
+            return {"month": found[1]} | ({"year": found[2]} if found[2] else {})
+    return {}
 
 
 def _outline(row: Row) -> tuple[str, int] | None:
@@ -142,7 +153,7 @@ def _divided(sheet: Sheet) -> Layout | None:
     header = next(
         (
             found
-            for found in reversed([*candidates(replace(sheet, rows=sheet.rows[:start]))])
+            for found in sorted(candidates(replace(sheet, rows=sheet.rows[:start])), key=lambda found: -found[2])
             if not any(shape(c.title) in ("date", "moment") or c.title.endswith(":") for c in found[0])
             and (found[2] == start or (_names_time(found[0]) and found[2] >= start - 5))
         ),
@@ -183,6 +194,8 @@ def _line_up(layout: Layout, spaced: bool) -> None:
     width = len(layout.columns) or max(len(row.cells) for row in sample if row is sample[0] or _outline(row))
     layout.columns = layout.columns or [column(index, "") for index in range(width)]
     counts = [Counter(filter(None, (class_of(row[index]) for row in sample))) for index in range(width)]
+    for old in layout.columns:  # a unit in the cells tells two columns of heights apart, as one in the header does
+        layout.columns[old.index] = replace(old, unit=old.unit or unit_in(layout.rows[0][old.index]))
     layout.classes = [count.most_common(1)[0][0] if count else "" for count in counts]
 
 
@@ -208,6 +221,8 @@ def _find_date(layout: Layout, roles: Roles, job: Job) -> None:
         layout.date = dict(zip(("year", "month", "day"), layout.columns, strict=False))
     elif layout.classes[:4] == ["number", "weekday", "number", "number"]:
         layout.date = {"day": layout.columns[0], "month": layout.columns[2], "year": layout.columns[3]}
+    elif "day" in named and month_heading(layout.above):
+        layout.date = {"day": named["day"]}
 
 
 def _hourly(layout: Layout) -> list[Slot]:
@@ -219,7 +234,8 @@ def _hourly(layout: Layout) -> list[Slot]:
 def _one_height(layout: Layout, roles: Roles, numbers: list[Column], job: Job) -> Column | None:
     layout.observed = roles.get("observed", [])
     if sources(job, "observed") is None:
-        layout.observed = [c for word in SYNONYMS["observed"] for c in layout.columns if word in c.name]
+        levels = [c for c in layout.of_class("number", "") if c.part is None]
+        layout.observed = [c for word in SYNONYMS["observed"] for c in levels if word in c.name]
     if sources(job, "height") is not None:
         return next(iter(roles.get("height", [])), None)
     free = [c for c in numbers if c not in layout.observed]
@@ -242,10 +258,19 @@ def _one_height(layout: Layout, roles: Roles, numbers: list[Column], job: Job) -
     return found[0]
 
 
+def _is_bare_clock(column: Column, layout: Layout) -> bool:
+    """A column of hours, or of times such as 0930."""
+    if column.part == "time" or re.fullmatch(r"hour|hh|time\d", plain(column.title)):
+        return True
+    cells = [cell for row in layout.rows[:50] if not is_blank(cell := row[column.index])]
+    valid = all(re.fullmatch(r"([01]\d|2[0-3])[0-5]\d", cell) for cell in cells)
+    return valid and column.unit is None and bool(re.search(r"\d[.,]\d", layout.rows[0][column.index + 1]))
+
+
 def _find_slots(layout: Layout, roles: Roles, job: Job) -> None:
     dated = set(layout.date.values())
     numbers = [c for c in layout.of_class("number") if c not in dated]
-    bare_clocks = [c for c in numbers if c.part == "time" or plain(c.title) in SYNONYMS["hour"]]
+    bare_clocks = [c for c in numbers if _is_bare_clock(c, layout)]
     clocks = sorted(layout.of_class("time") + bare_clocks, key=lambda c: c.index)
     clocks = clocks or [c for c in layout.of_class("moment") if c not in dated and c.part == "time" and not c.key]
     clocks = roles["time"] if sources(job, "time") and "time" in roles else clocks
@@ -256,6 +281,9 @@ def _find_slots(layout: Layout, roles: Roles, job: Job) -> None:
     if not clocks and "year" in layout.date and len(numbers) in (2, 3) and not layout.columns[0].title:
         clocks, minutes = numbers[:1], numbers[1:-1]
     numbers = [c for c in numbers if c not in clocks and c not in minutes]
+    if len(clocks) > 2:  # a column of few cells may be taken for text because of one bad one
+        spoilt = [c for c in layout.of_class("text", "") if c.name in SYNONYMS["height"]]
+        numbers = sorted(numbers + spoilt, key=lambda c: c.index)
     if len(clocks) > 1 and len(numbers) >= len(clocks) and not sources(job, "height"):
         for place, clock in enumerate(clocks):
             end = clocks[place + 1].index if place + 1 < len(clocks) else len(layout.columns)
@@ -264,7 +292,11 @@ def _find_slots(layout: Layout, roles: Roles, job: Job) -> None:
             if grouped or between:
                 layout.slots.append(Slot(numbers[place] if grouped else between[0], (clock,)))
         return
-    clocks.sort(key=lambda c: c.zone is None or c.zone.kind != "fixed")
+    if (day := layout.date.get("date")) and not sources(job, "time"):
+        # Where times are given in two zones, only the one beside the date is on that date's day.
+        clocks.sort(key=lambda c: (c.index < day.index, c.index))
+        if any(shape(cell := row[day.index]) == "moment" and not _MIDNIGHT.search(cell) for row in layout.rows[:5]):
+            clocks = []
     height = _one_height(layout, roles, numbers, job)
     layout.turn = next(iter(layout.of_class("turn")), None)
     if height or layout.observed:

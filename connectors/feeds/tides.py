@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, tzinfo
 from itertools import pairwise
 
 from connectors.errors import InputError
@@ -16,12 +16,13 @@ from connectors.feeds.job import Job, Unusable
 from connectors.feeds.numbers import METRES, Numbers, is_blank, is_number, unit_in
 from connectors.feeds.series import moments_of
 from connectors.feeds.sheets import Row, Sheet
-from connectors.feeds.tide_layout import TURNS, Layout, Slot
+from connectors.feeds.tide_layout import TURNS, Layout, Slot, month_heading
 from connectors.feeds.zones import stated_above
 from connectors.text import shown
 
 POINTS_PER_EVENT = 5000  # about 250 kB, well inside a Kafka record
 MAX_YEARS = 12
+_HALF_DAY = re.compile(r"(?<![a-z/])([ap])\.?m\b(?!\.?/)", re.IGNORECASE)
 _HEIGHTS_M = (-20, 30)
 
 
@@ -41,15 +42,24 @@ def _clock(row: Row, slot: Slot) -> str:
     cells = ["" if is_blank(cell := row[column.index]) else cell for column in slot.clock]
     if cells and re.fullmatch(r"\d\d?", cells[0]) and (len(cells) > 1 or slot.clock[0].part != "time"):
         return f"{cells[0]}:{cells[-1].zfill(2) if len(cells) > 1 else '00'}"
+    if cells and re.fullmatch(r"\d\d?:\d\d", cells[0]) and (half := _HALF_DAY.search(slot.clock[0].title)):
+        return f"{cells[0]} {half[1]}m"
     return cells[0] if cells else ""
 
 
 def _cells(layout: Layout, rows: list[Row], year: int | None, job: Job) -> Iterator[_Cells]:
     last = dict.fromkeys(layout.date, "")
+    heading = month_heading(layout.above) if layout.date.keys() == {"day"} else {}
     for row in rows:
+        if heading and (found_heading := month_heading([row])):
+            heading |= found_heading
+            continue
+        if row.filled == [column.title for column in layout.columns if column.title]:
+            job.skip(row.number, "it repeats the header.")
+            continue
         # A date is often written once, on the first row of its day.
         carries = bool(layout.slots[0].clock)
-        last = {part: row[column.index] or last[part] * carries for part, column in layout.date.items()}
+        last = heading | {part: row[column.index] or last[part] * carries for part, column in layout.date.items()}
         day = last.get("date") or f"{last.get('year', year)}-{month_number(last.get('month', ''))}-{last.get('day')}"
         found = False
         for slot in layout.slots:
@@ -133,6 +143,8 @@ def forecast_of(readings: Sequence[Reading], job: Job, lost: Sequence[int] = ())
             f"{job.name}: its heights are {curve.usual_step(readings) / curve.HOUR:.0f} hours apart and are not "
             "high and low waters in turn, so no curve can be drawn. Give hourly heights, or every high and low water."
         )
+    if turns and curve.lacks_low_waters(readings):
+        raise InputError(f"{job.name}: it gives high waters only, so no curve can be drawn. Add the low waters.")
     breaks = curve.holes(readings, turns)
     if turns and lost:
         long, gone = 1.5 * curve.usual_step(readings), set(lost)
@@ -178,7 +190,7 @@ def emit_forecast(stretches: list[list[Point]], observed: Sequence[Point], time:
 
 
 def _year(layout: Layout, lines: list[str], job: Job) -> int | None:
-    if layout.date.keys() & {"date", "year"} or job.options.year:
+    if layout.date.keys() & {"date", "year"} or "year" in month_heading(layout.above) or job.options.year:
         return job.options.year
     years = set(re.findall(r"\b(?:19|20)\d\d\b", " ".join(lines)))
     if len(years) == 1:
@@ -213,10 +225,12 @@ def read_tides(sheet: Sheet, layout: Layout, job: Job) -> None:
             job.skip(item.number, problem)
     if timed and timed[0][0].date() > timed[-1][0].date():
         timed.reverse()
-    zone = UTC
+    if 1 < len({time.date() for time, _ in timed}) <= len(timed) / 3 and all(0 < time.hour < 13 for time, _ in timed):
+        job.ask("none of its times is after 12:59, so some must be afternoon times. Add AM and PM, or use 24 hours.")
+    zone: tzinfo = UTC
     if local := next((time for time, _ in timed if time.tzinfo is None), None):
         stated = next((column.zone for column in reversed(timing) if column.zone), None) or stated_above(lines)
-        zone = table_zone(job, stated, local.year, port_keeps_it=False)  # type: ignore[assignment]
+        zone = table_zone(job, stated, local.year, port_keeps_it=False)
     job.stop_if_asked()
 
     moments = moments_of(job, [time for time, _ in timed], [item.number for _, item in timed], zone)

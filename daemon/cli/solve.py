@@ -40,7 +40,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
     parser.set_defaults(handler=_solve)
 
 
-def _moment(text: str, port: "Port") -> datetime:
+def local_moment(text: str, port: "Port") -> datetime:
     from connectors.text import shown
     from planner.fields import YEARS
 
@@ -111,7 +111,7 @@ def _solve(arguments: argparse.Namespace) -> int:
 
         check_chart_path(arguments.chart)
     port = read_port(arguments.port)
-    events, at = events_at(arguments.files, arguments, port, _moment(arguments.at, port) if arguments.at else None)
+    events, at = events_at(arguments.files, arguments, port, local_moment(arguments.at, port) if arguments.at else None)
     plan = solve_once(port, events, at, options.stop_from(arguments, DEFAULT_STOP))
     if arguments.json:
         sys.stdout.buffer.write(encode_plan(plan) + b"\n")

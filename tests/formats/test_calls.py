@@ -98,6 +98,13 @@ def test_flags_settle_the_questions():
     assert calls(text.replace("ETA", "ETA (mm/dd/yyyy UTC)"), unit="ft")["Boreal"].eta == utc("2027-03-04T09:00")
 
 
+def test_dates_with_no_year_need_one_and_may_cross_into_the_next():
+    text = "Ship,ETA,ETD\nBoreal,31 Dec 22:00,1 Jan 09:00\n"
+    assert "--year" in refusal(text, port=PORT)
+    call = calls(text, port=PORT, year=2026)["Boreal"]
+    assert (call.eta, call.etd) == (utc("2026-12-31T22:00"), utc("2027-01-01T09:00"))
+
+
 def test_dates_that_contradict_each_other_or_the_flag_are_refused():
     text = "Ship,ETA\nA,13/04/2027 09:00\n"
     assert "cannot be read month-first" in refusal(text, port=PORT, date_order="month-first")
@@ -120,9 +127,9 @@ def test_an_empty_file_is_refused():
 
 
 def test_another_code_page_is_asked_for():
-    data = "Ship,ETA\nКапитан,2027-03-13 04:00\n".encode("cp1251")
+    data = "Ship,ETA\nЦИЖЛЮП,2027-03-13 04:00\n".encode("cp1251")
     assert "--encoding" in refusal(data, port=PORT)
-    assert list(calls(data, port=PORT, encoding="cp1251")) == ["Капитан"]
+    assert list(calls(data, port=PORT, encoding="cp1251")) == ["ЦИЖЛЮП"]
 
 
 @pytest.mark.parametrize(
@@ -163,6 +170,15 @@ def test_the_deepest_draught_counts_and_air_draught_does_not():
     assert calls(text, port=PORT)["Boreal"].draught_m == 9.8
 
 
+def test_two_draughts_in_one_cell():
+    assert calls("Ship,ETA,Draft A/D (m)\nBoreal,2027-03-13 04:00,9.1 / 9.8\n", port=PORT)["Boreal"].draught_m == 9.8
+
+
+def test_a_list_with_no_eta_column_must_say_that_it_only_updates():
+    assert "--kind calls" in refusal(text := "Call,Chega,Draught (m)\nC1,2027-03-13 04:00,9\n", port=PORT)
+    assert calls(text, port=PORT, kind="calls")["C1"].draught_m == 9
+
+
 def test_columns_that_only_share_a_word_are_left_alone():
     text = "Ship,Call sign,ETA,Time at berth,Quay\nBoreal,ZZ1,2027-03-13 04:00,600,cais tres\n"
     assert list(calls(text, port=PORT)["Boreal"].berths) == ["Cais Três"]
@@ -185,8 +201,9 @@ def test_numbers_that_could_be_read_two_ways_are_not_guessed():
 def test_a_mapping_names_headers_units_berths_and_rows():
     text = "Nome,Dia,Quando,Fundo,Onde,Tipo\nBoreal,13.3.2027,4:00,30,Norte,cargo\nSkiff,13.3.2027,5:00,3,Norte,yacht\n"
     mapping = (
-        'timezone = "UTC+02:00"\n[columns]\nvessel = 1\neta = ["Dia", "Quando"]\ndraught = "Fundo"\nberth = "Onde"\n'
-        '[units]\ndraught = "ft"\n[berths]\nNorte = "B1"\n[only]\nTipo = ["cargo"]\n[defaults]\nhandling_minutes = 300\n'
+        'timezone = "UTC+02:00"\n[columns]\nvessel = 1\neta = ["Dia", "Quando"]\ndraught = "Fundo"\n'
+        'berth = "Onde"\n[units]\ndraught = "ft"\n[berths]\nNorte = "B1"\n[only]\nTipo = ["cargo"]\n'
+        "[defaults]\nhandling_minutes = 300\n"
     )
     assert "--mapping" in refusal(text, port=PORT)
     (call,) = calls(text, port=PORT, mapping=mapping).values()

@@ -65,7 +65,12 @@ def test_a_log_may_be_a_list_or_spread_over_lines():
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
-        ("headway_minutes", "headway_minuts", 17, 'channel main: headway_minuts is not a key of a port file here. Did you mean "headway_minutes"?'),
+        (
+            "headway_minutes",
+            "headway_minuts",
+            17,
+            'channel main: headway_minuts is not a key of a port file here. Did you mean "headway_minutes"?',
+        ),
         ("length_m", "length", 8, 'Did you mean "length_m"?'),
         ("[[channels]]", "[[channel]]", 14, 'Did you mean "channels"?'),
         ("depth_m = 11.5", "step_minutes = 5", 12, "at the top"),
@@ -81,7 +86,7 @@ def test_a_log_may_be_a_list_or_spread_over_lines():
         ("Europe/Lisbon", "Lisbon", 4, '"Lisbon" is not a time zone'),
         ("format = 1", "format = 2\ncranes = 4", 1, "has format 2, and this Roadstead reads format 1"),
     ],
-)  # fmt: skip
+)
 def test_a_port_file_error_names_the_line_the_value_and_the_remedy(old, new, line, words):
     message = refused(parse_port, PORT_TEXT.replace(old, new), "port.toml")
     assert message.startswith(f"port.toml line {line}: ") and words in message and "\n" not in message
@@ -111,7 +116,16 @@ def test_a_key_in_an_inline_list_is_traced_to_its_line():
         (payload("call.update"), 'Did you mean "call.updated"?'),
         (payload("call.progress", stage="berthd", at="2027-03-01T06:00Z"), 'Did you mean "berthed"?'),
         (payload("pilots.available", shift="nite", start="2027-03-01T06:00Z", pilots=1), "is not a shift"),
-        (payload("resource.closed", closure="x", resource="mian", until="2028-01-01T00:00Z", **{"from": "2027-01-01T00:00Z"}), '"main"'),
+        (
+            payload(
+                "resource.closed",
+                closure="x",
+                resource="mian",
+                until="2028-01-01T00:00Z",
+                **{"from": "2027-01-01T00:00Z"},
+            ),
+            '"main"',
+        ),
         (payload("tide.forecast", points=[{"time": "2027-03-01T06:00Z", "height_m": 99}]), "points[0].height_m 99"),
         (payload(envelope={"port": "NLRTM"}), "is not this port"),
         (payload(envelope={"specversion": "2.0"}), 'specversion "2.0"'),
@@ -120,7 +134,7 @@ def test_a_key_in_an_inline_list_is_traced_to_its_line():
         (b"[1]", "is not an event"),
         (b"\xff\xfa{", "is not utf-8 text"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_event_is_refused_in_words(data, words):
     assert words in refused(decode_event, data, PORT)
 

@@ -12,7 +12,7 @@ COUNTS = {
 LAYOUTS = {
     "a count a row": CLEAN,
     "the date once": "DATE;WATCH;PILOTS ON DUTY\n13/07/2027;Early;2\n;NIGHT;1\n14/07/2027;Early shift;1\n;Night;0\n",
-    "starts for names": "Start,Pilots\n2027-07-13 06:00,2\n2027-07-13 18:00,1\n2027-07-14 06:00,1\n2027-07-14 18:00,0\n",
+    "starts": "Start,Pilots\n2027-07-13 06:00,2\n2027-07-13 18:00,1\n2027-07-14 06:00,1\n2027-07-14 18:00,0\n",
     "spans": "Date,Time,Count\n2027-07-13,06:00-18:00,2\n,18:00-06:00,1\n2027-07-14,0600-1800,1\n,1800-0600,0\n",
     "a column a shift": "July roster\nDate,Early,Night\n2027-07-13,2,1\n2027-07-14,1,0\n",
     "a column a day": "Shift,13 Jul 2027,14 Jul 2027\nearly,2,1\nnight,1,0\n",

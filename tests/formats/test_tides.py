@@ -143,6 +143,42 @@ LAYOUTS = {
         rows(lambda t, h, k: f"{(t - datetime(1899, 12, 30)) / timedelta(1):.6f},{h}", "Date,Height\n"),
         SETTLED,
     ),
+    "local time beside UTC": (
+        rows(lambda t, h, k: f"{t - 8 * HOUR:%Y-%m-%d,%H:%M},{t:%H:%M},{h}", "Date,Time (UTC-8),Time (UTC),Height\n"),
+        SETTLED,
+    ),
+    "a whole time beside a local one": (
+        rows(lambda t, h, k: f"{t.isoformat()}Z,{t - 8 * HOUR:%H:%M},{h}", "Date,Local time,Height\n"),
+        SETTLED,
+    ),
+    "morning and afternoon columns": (
+        "Date,High,,High,,Low,,Low,\n,AM,m,PM,m,AM,m,PM,m\n2027-03-13,6:20,3.5,6:50,3.3,12:10,-0.17,12:35,0.4\n"
+        "2027-03-14,7:15,3.45,,,1:05,0.25,1:30,0.6\n",
+        SETTLED,
+    ),
+    "feet and metres in the cells": (
+        rows(
+            lambda t, h, k: f"{t:%Y-%m-%d;%H:%M};{h / 0.3048:.1f}(ft);{h}(m)", "# Time zone : UTC\nDate;Time;Height\n"
+        ),
+        {"datum_offset": 0},
+    ),
+    "a row a day, with bare times": (days(lambda t: f"{t:%d/%m/%Y}", lambda t, h, k: f"  {t:%H%M}  {h:.2f}"), SETTLED),
+    "a row a day, under its month": (
+        days(lambda t: str(t.day), lambda t, h, k: f",{t:%H:%M},{h}", "March 2027\nDay" + ",Time,m" * 4 + "\n"),
+        SETTLED,
+    ),
+    "JSON rows under a list of names": (
+        json.dumps({"fields": ["time", "height"], "data": [[t.isoformat(), h] for t, h, _ in TURNS]}),
+        SETTLED,
+    ),
+    "XML that states its unit and datum in attributes": (
+        rows(
+            lambda t, h, k: f'<level value="{h * 100:.0f}" time="{t.isoformat()}Z"/>',
+            '<tide><place name="Albarra" datum="CD"/><levels unit="cm">',
+            "</levels></tide>",
+        ),
+        {},
+    ),
     "newest first": ("\n".join(reversed(CLEAN.splitlines()[1:])), SETTLED),
     "another service's JSON": (
         json.dumps(
@@ -238,14 +274,21 @@ def hourly(hour):
 @pytest.mark.parametrize(
     "text",
     [
-        "MM,DD," + ",".join(f"{h:02}" for h in range(1, 25)) + "\n"
+        "MM,DD,"
+        + ",".join(f"{h:02}" for h in range(1, 25))
+        + "\n"
         + "".join(f"03,{d:02}," + ",".join(str(hourly(24 * d + h)) for h in range(1, 25)) + "\n" for d in (1, 2)),
-        "Date;" + ";".join(f"{h:02}:00" for h in range(24)) + "\n"
+        "Date;"
+        + ";".join(f"{h:02}:00" for h in range(24))
+        + "\n"
         + "".join(f"2027-03-0{d};" + ";".join(str(hourly(24 * d + h)) for h in range(24)) + "\n" for d in (1, 2)),
-        "".join("".join(f"{hourly(24 * d + h) * 100:3.0f}" for h in range(24)) + f"27 3 {d}ZZ" + "9" * 56 + "\n" for d in (1, 2)),
+        "".join(
+            "".join(f"{hourly(24 * d + h) * 100:3.0f}" for h in range(24)) + f"27 3 {d}ZZ" + "9" * 56 + "\n"
+            for d in (1, 2)
+        ),
     ],
     ids=["hours 1 to 24", "hours 0 to 23", "fixed columns"],
-)  # fmt: skip
+)
 def test_a_row_of_hourly_heights(text):
     points = tide(text, year=2027, **SETTLED)
     assert len(points) == 48
@@ -262,6 +305,16 @@ def test_high_and_low_waters_become_a_curve_not_a_straight_line(marks):
 def test_heights_at_intervals_are_kept_as_they_are():
     text = "".join(f"2027-03-01 0{h}:00,{hourly(h)}\n" for h in range(8))
     assert [metres for _, metres in tide(text, **SETTLED)] == [hourly(h) for h in range(8)]
+
+
+@pytest.mark.parametrize("mark", [",HW", ""])
+def test_high_waters_alone_are_refused(mark):
+    lines = (f"{utc('2027-03-01') + n * timedelta(minutes=745)},{4.1 + n % 2 / 3:.1f}{mark}\n" for n in range(8))
+    assert "high waters only" in refusal("".join(lines), **SETTLED)
+
+
+def test_twelve_hour_times_without_am_and_pm_are_refused():
+    assert "AM and PM" in refusal(rows(lambda t, h, k: f"{t:%Y-%m-%d %I:%M},{h}"), **SETTLED)
 
 
 def test_heights_too_far_apart_for_any_curve_are_refused():
