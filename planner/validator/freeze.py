@@ -35,9 +35,13 @@ def _last_revision_still_works(trial: Trial) -> bool:
     if previous is None or previous.conflicts or plan.conflicts:
         return False
     before = {visit.call: visit for visit in (*previous.calls, *previous.sailed)}
-    # A pin, or a vessel in port, outranks the freeze: the last revision must have made room for each.
-    for voyage, call in trial.known():
-        if call.id not in before and (call.pin or voyage.in_port):
+    # The past and the pins outrank the freeze, so the last revision must have made room for them as they now stand.
+    for voyage in (*trial.voyages, *trial.sailed):
+        done = tuple(leg.movement for leg in voyage.legs if leg.done)
+        published = before[voyage.name].movements if voyage.name in before else ()
+        if done != tuple(movement for movement in published if movement.start < plan.at):
+            return False
+        if voyage.call and voyage.call.pin and not published:
             return False
     names = {visit.call for visit in plan.calls} | {entry.call for entry in plan.unserved}
     stand_in = plan.model_copy(
