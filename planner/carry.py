@@ -1,8 +1,9 @@
 """What the last plan says, in this window's terms: its routes and who piloted them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from planner.draft import Solution, solution_of
+from planner.memory import MoveRecord
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
 from planner.pilots.roster import Duty, Roster
@@ -13,35 +14,25 @@ from planner.window.grid import Move
 class RouteFinder:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._legs = {
+        self._legs: dict[tuple[object, ...], int] = {
             (leg.call, leg.part, leg.to_part, leg.origin, leg.target, leg.channel): number
             for number, leg in enumerate(model.legs)
             if leg.kind == Kind.MOVE
         }
         self._resume = {(x.call, x.target): number for number, x in enumerate(model.legs) if x.kind == Kind.RESUME}
 
-    def column(self, call: int, moves: Sequence[Move]) -> Column | None:
+    def column(self, call: int, moves: Sequence[Move | MoveRecord]) -> Column | None:
         """The route that makes those of these movements which are still to come, if it is still possible."""
         model = self._model
-        arcs, past = model.all_arcs, model.window.voyages[call].past
+        past = model.window.voyages[call].past
         steps = [(self._resume.get((call, past[-1].target)), 0)] if past else []
-        ahead = (move for move in moves if not past or move.part >= past[-1].to_part)
-        steps += [(self._legs.get((call, *move[:5])), move.start - model.window.now) for move in ahead]
-        route: list[int] = []
-        for leg, start in steps:
-            arc = None if leg is None else model.arc_of(leg, start)
-            if arc is None:
-                return None
-            following = arcs.following.item(route[-1]) if route else arc
-            if following > arc or arcs.stay[following] != arcs.stay[arc]:
-                return None
-            route.append(arc)
-        whole = route and route[0] < arcs.part_edges[1] and arcs.following[route[-1]] == len(arcs)
-        return model.column(tuple(route)) if whole else None
+        ahead = (move for move in moves if not past or move[0] >= past[-1].to_part)
+        steps += [(self._legs.get((call, *move[:5])), move[5] - model.window.now) for move in ahead]
+        route = tuple(arc for leg, start in steps if leg is not None and (arc := model.arc_of(leg, start)) is not None)
+        return model.column(route) if len(route) == len(steps) and model.all_arcs.is_route(route) else None
 
-    def published(self) -> list[Column]:
-        voyages = enumerate(self._model.window.voyages)
-        return [column for call, voyage in voyages if (column := self.column(call, list(voyage.published.values())))]
+    def columns(self, routes: Mapping[int, Sequence[Move]]) -> list[Column]:
+        return [column for call, moves in routes.items() if (column := self.column(call, moves))]
 
 
 def usual_duties(model: Model) -> dict[tuple[int, int], Duty]:

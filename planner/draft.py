@@ -10,6 +10,7 @@ from planner.network.arcs import Arcs
 from planner.network.model import Column, Model
 from planner.network.tracks import WideEntry
 from planner.pilots.roster import Duty, Roster, openings
+from planner.stop import Budget
 
 _TRIES = 40
 
@@ -27,22 +28,27 @@ def solution_of(model: Model, columns: Iterable[Column], duties: Sequence[Duty])
     ordered = tuple(sorted(columns))
     objective = sum(column.cost for column in ordered) + sum(model.crews[duty.crew].cost for duty in duties)
     if model.soft.any():
-        overflow = model.usage(ordered).reshape(-1, model.steps)[model.soft] - model.capacity[model.soft, None]
-        objective += model.penalties.overfilled_step * float(np.maximum(0, overflow).sum())
+        objective += overfill_penalty(model, model.usage(ordered))
     return Solution(ordered, tuple(duties), objective)
+
+
+def overfill_penalty(model: Model, usage: Floats) -> float:
+    overflow = usage.reshape(-1, model.steps)[model.soft] - model.capacity[model.soft, None]
+    return model.penalties.overfilled_step * float(np.maximum(0, overflow).sum())
 
 
 class Choices:
     """Each call's own arcs, cut out once for the many drafts that use them."""
 
-    def __init__(self, model: Model, arcs: Arcs, alive: Flags | None = None) -> None:
-        self.model, self._arcs, self._alive = model, arcs, alive
+    def __init__(self, model: Model, arcs: Arcs, budget: Budget, alive: Flags | None = None) -> None:
+        self.model, self.budget, self._arcs, self._alive = model, budget, arcs, alive
         self._by_call: dict[int, Arcs] = {}
         self._openings: dict[Duty, list[tuple[int, int, int]]] = {}
 
     def of(self, call: int) -> Arcs:
         if call not in self._by_call:
             positions = self._arcs.positions_of(call)
+            self.budget.work += 2e-4 + 5e-8 * len(positions)
             self._by_call[call] = self._arcs.keep(positions if self._alive is None else positions[self._alive[positions]])
         return self._by_call[call]
 
@@ -71,7 +77,6 @@ class Draft:
         self._sums = np.zeros_like(self._usage)
         self._stale = set(np.flatnonzero(self._usage.any(axis=1) | (model.capacity < 1)).tolist())
         self._keys = list(model.tracks.index)
-        self.work = 0.0
 
     def solution(self) -> Solution | None:
         complete = len(self.columns) == len(self._model.window.voyages) and self.roster.workable
@@ -96,6 +101,22 @@ class Draft:
             self.roster.remove(call)
             self._use(column, -1)
 
+    def improve(self, call: int) -> None:
+        """Move a call to its cheapest route given the others, unless that costs more."""
+        column, duties = self.columns[call], list(self.roster.duties)
+        before = column.cost + self.roster.cost + self._overfill_penalty()
+        self.remove(call)
+        if self.insert(call):
+            after = self.columns[call].cost + self.roster.cost + self._overfill_penalty()
+            if after <= before + 1e-9 and self.roster.workable:
+                return
+            self.remove(call)
+        self.columns[call], self.roster.duties = column, duties
+        self._use(column, 1)
+
+    def _overfill_penalty(self) -> float:
+        return overfill_penalty(self._model, self._usage)
+
     def insert(self, call: int, guide: Floats | None = None, pilot_weight: float = 1) -> bool:
         """Put a call on its cheapest route that fits. `guide` adds running sums of prices for what it takes from others."""
         self._refresh()
@@ -110,7 +131,7 @@ class Draft:
             barrier += self._model.penalties.overfilled_step * self._model.steps
         sums = sums + barrier * self._barred.ravel()
         for _ in range(_TRIES):
-            self.work += 2e-4 + 2e-8 * len(arcs) + 4e-9 * len(sums)
+            self._choices.budget.work += 3e-4 + 2e-8 * len(arcs) + 4e-9 * len(sums)
             values = arcs.values(sums, alive)
             if not np.isfinite(values.cheapest[0]):
                 break

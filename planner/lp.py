@@ -21,10 +21,8 @@ def new_lp(tolerance: float = 1e-7) -> Lp:
 def solve_lp(lp: Lp, budget: Budget, size: int, dual: bool = True) -> bool:
     """Whether the LP reached its optimum. `size` is about the number of its entries, for counting work."""
     pivot_work = 4e-6 + 1.5e-9 * size
-    if (seconds := budget.seconds_left) is not None:
-        lp.setRealParam(SCIP_LPPARAM.LPTILIM, max(0.01, seconds))
-    if budget.stop.work is not None:
-        lp.setIntParam(SCIP_LPPARAM.LPITLIM, int(min(1e9, 100 + max(0, budget.stop.work - budget.work) / pivot_work)))
+    lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, max(0.01, budget.seconds_left)))
+    lp.setIntParam(SCIP_LPPARAM.LPITLIM, int(min(1e9, 100 + max(0, budget.work_left) / pivot_work)))
     for from_scratch in 0, 1:
         lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, from_scratch)
         try:

@@ -9,7 +9,7 @@ from planner.fields import Record
 
 Kept = Literal["routes", "columns", "cuts", "multipliers"]
 TrackName = tuple[str | int | bool | None, ...]
-MoveRecord = tuple[int, int, str, str, str | None, int, int]
+MoveRecord = tuple[int, int, str, str, str | None, int]  # the parts that it joins, its places, channel and start
 CellWeights = tuple[tuple[TrackName, tuple[int, ...], tuple[float, ...]], ...]  # a track, its steps and their weights
 
 

@@ -1,6 +1,8 @@
 """When a search ends: at a gap, after so much counted work, or on a clock that the caller hands in."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -13,12 +15,16 @@ class Stop:
     work: float | None = None
 
 
+ROLLING = Stop(work=5)
+
+
 class Budget:
     """What is left of a stopping rule."""
 
     def __init__(self, stop: Stop, clock: Callable[[], float]) -> None:
         self.stop = stop
         self.work = 0.0
+        self._most_work = math.inf if stop.work is None else stop.work
         self._clock = clock
         self._began = clock()
 
@@ -27,18 +33,28 @@ class Budget:
         return self._clock() - self._began
 
     @property
-    def seconds_left(self) -> float | None:
-        return None if self.stop.seconds is None else self.stop.seconds - self.elapsed
+    def seconds_left(self) -> float:
+        return math.inf if self.stop.seconds is None else self.stop.seconds - self.elapsed
 
     @property
-    def used(self) -> float:
-        """The share of the tighter limit that has gone."""
-        limits = (self.elapsed, self.stop.seconds), (self.work, self.stop.work)
-        return max((spent / max(limit, 1e-9) for spent, limit in limits if limit is not None), default=0.0)
+    def work_left(self) -> float:
+        return self._most_work - self.work
+
+    @property
+    def left(self) -> float:
+        """In seconds or units of work, whichever limit is nearer."""
+        return min(self.seconds_left, self.work_left)
 
     @property
     def spent(self) -> bool:
-        return self.used >= 1
+        return self.left <= 0
 
-
-ROLLING = Stop(work=5)
+    @contextmanager
+    def at_most(self, work: float) -> Iterator[None]:
+        """Count as spent after this much more work, until the block ends."""
+        outer = self._most_work
+        self._most_work = min(outer, self.work + work)
+        try:
+            yield
+        finally:
+            self._most_work = outer

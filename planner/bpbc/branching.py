@@ -5,38 +5,20 @@ Times are split into intervals, not single steps, as in Martin-Iradi, Pacino and
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from planner.arrays import Flags, Ints
-from planner.bpbc.generation import Node
 from planner.bpbc.master import Point
+from planner.bpbc.node import Feature, Node, Origin, Split
 from planner.network.arcs import Arcs
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
 from planner.window.grid import NEVER, Part
 
 WHOLE = 1e-6
-Feature = Literal["duties", "place", "time", "leg"]
-
-
-@dataclass(frozen=True)
-class Split:
-    """On duties: at most `value` for a crew, or more. On a call: whether the arc that leaves or passes `part` has this
-    target place or leg, or ends by this time. `share` is the weight of the LP solution on the first side.
-    """
-
-    feature: Feature
-    subject: int
-    part: int
-    value: int
-    share: float
-
-    @property
-    def key(self) -> tuple[Feature, int, int]:
-        return self.feature, self.subject, self.part
 
 
 class Branching:
@@ -83,8 +65,8 @@ class Branching:
                     return Split(feature, column.call, part, own - below_only, float(not below_only))
         return None
 
-    def children(self, arcs: Arcs, node: Node, split: Split) -> tuple[Node, Node]:
-        first, second = (replace(node, depth=node.depth + 1) for _ in range(2))
+    def children(self, arcs: Arcs, node: Node, split: Split, objective: float) -> tuple[Node, Node]:
+        first, second = (replace(node, origin=Origin(split, side, objective)) for side in range(2))
         if split.feature == "duties":
             first.most, second.least = node.most.copy(), node.least.copy()
             first.most[split.subject], second.least[split.subject] = split.value, split.value + 1
@@ -131,7 +113,7 @@ class Branching:
             if feature == "time":
                 times = sorted(shares)
                 totals = np.cumsum([shares[time] for time in times]).tolist()
-                middles = (before if after >= NEVER else (before + after - 1) // 2 for before, after in zip(times, times[1:], strict=False))
+                middles = (before if after >= NEVER else (before + after - 1) // 2 for before, after in pairwise(times))
                 sides = list(zip(middles, totals, strict=False))
             value, share = min(sides, key=lambda side: abs(side[1] - 0.5))
             if WHOLE / 10 < share < 1 - WHOLE / 10:

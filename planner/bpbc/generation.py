@@ -8,7 +8,8 @@ import numpy as np
 from planner.arrays import Flags, Floats
 from planner.bpbc.limits import Meetings, capacity_row, overfilled_cells
 from planner.bpbc.master import OVERFLOW, Master, Point, Prices
-from planner.network.arcs import Arcs, Values
+from planner.bpbc.node import Node, Pricing, price
+from planner.network.arcs import Arcs
 from planner.network.model import Column, Model
 from planner.network.rows import Row, on_cells, on_crews
 from planner.pilots.subproblem import Subproblem
@@ -21,43 +22,12 @@ _REDUCED_COST = 1e-6
 _MOST_ROUNDS = 10_000
 
 
-@dataclass
-class Node:
-    """A part of the search space, and the best bound on it."""
-
-    bound: float
-    alive: Flags
-    least: Floats
-    most: Floats
-    depth: int = 0
-
-
-@dataclass(frozen=True)
-class Pricing:
-    """Every call's cheapest route at some prices, and the Lagrangian bound that this gives (Lemma 1)."""
-
-    prices: Prices
-    values: Values
-    bound: float
-
-
 @dataclass(frozen=True)
 class Outcome:
     """`point` is the node's LP optimum, or None if the node was cut off or the LP or the budget failed first."""
 
     point: Point | None
     best: Pricing | None
-
-
-def price(model: Model, arcs: Arcs, node: Node, prices: Prices, budget: Budget) -> Pricing:
-    budget.work += 1e-4 + 1.5e-8 * len(arcs) + 4e-9 * model.cells
-    values = arcs.values(model.sums(prices.cells), node.alive)
-    duties = np.where(prices.crews >= 0, node.least, node.most)
-    bound = prices.constant + float(values.cheapest.sum() + prices.crews @ duties)
-    if model.soft.any():
-        beyond_penalty = prices.cells.reshape(-1, model.steps)[model.soft] - model.penalties.overfilled_step
-        bound -= len(arcs.calls) * float(np.maximum(0, beyond_penalty).sum())
-    return Pricing(prices, values, bound if len(arcs.calls) == len(model.window.voyages) else np.inf)
 
 
 class Generation:
@@ -67,8 +37,9 @@ class Generation:
         self.meetings = Meetings(model)
         self.cuts: dict[object, Row] = {}
         self._pool = [], on_cells([], model.cells), on_crews([], len(model.crews))
-        self._alive_by_id = np.ones(len(model.all_arcs) + 1, dtype=bool)
-        self._enabled_ids = model.all_arcs.ids
+        self._alive_by_id = np.zeros(len(model.all_arcs) + 1, dtype=bool)
+        self._alive_by_id[-1] = True
+        self._enabled_ids = model.all_arcs.ids[:0]
         self.columns_made = 0
         self.rounds = 0
         self._aged_at = 0
@@ -104,7 +75,7 @@ class Generation:
             rows = self._broken_limits(point) + self._pooled_cuts(point)
             if P("CUTALL", 0) or (P("CUTEARLY", 1) and not rows and point.objective < cutoff):
                 rows += self._subproblem.violated_cuts(point.usage, point.duties) if self._model.classes else []
-            if rows and P("ROWSFIRST", 0) and node.depth > 0 and point.objective < cutoff and self.add_rows(rows):
+            if rows and P("ROWSFIRST", 0) and node.origin and point.objective < cutoff and self.add_rows(rows):
                 continue
             pricing = price(self._model, arcs, node, point.prices, self._budget)
             if best is None or pricing.bound > best.bound:
@@ -113,7 +84,7 @@ class Generation:
             if node.bound >= cutoff:
                 break
             columns = 0
-            if (alpha := P("SMOOTH", 0)) and best is not pricing and node.depth == 0:
+            if (alpha := P("SMOOTH", 0)) and best is not pricing and not node.origin:
                 smooth = price(self._model, arcs, node, point.prices.towards(best.prices, alpha), self._budget)
                 best = smooth if smooth.bound > best.bound else best
                 columns = self.add_cheapest(arcs, smooth, smooth.values.cheapest + 1e-3)

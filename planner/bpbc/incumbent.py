@@ -30,7 +30,7 @@ class Incumbent:
 
     def _accept(self, solution: Solution) -> None:
         self.solution = solution
-        self.tolerance = 1e-5 + 1e-10 * abs(solution.objective)
+        self.tolerance = 1e-4 + 1e-10 * abs(solution.objective)
         allowance = self._gap * self._cost(solution) if self._gap else 0
         unit = self._model.unit
         if unit > 4 * self.tolerance:

@@ -7,6 +7,7 @@ whichever limits and cuts have been found violated.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,6 +18,7 @@ from planner.network.model import Column, Model
 from planner.network.rows import Row, on_cells, on_crews
 from planner.stop import Budget
 
+_Item = TypeVar("_Item")
 _BASIC = 1
 OVERFLOW = -1  # in place of a call, on a column that pays to overfill a cell
 
@@ -180,6 +182,16 @@ class Master:
             ),
         )
 
+    def trial(self) -> float | None:
+        """The LP's objective alone."""
+        solved = solve_lp(self._lp, self._budget, self._entries)
+        return self._lp.getObjVal() if solved else None
+
+    def recent(self, column_solves: int, row_solves: int) -> tuple[list[Column], list[Row]]:
+        """What has mattered in the last so many solves."""
+        columns = _where(self.columns, self._solves - self._column_used < column_solves)
+        return columns, _where(self.rows, self._solves - self._row_used < row_solves)
+
     def age(self, column_solves: int, row_solves: int) -> None:
         """Drop what lies outside the basis and has not mattered for so many solves."""
         column_status, row_status = map(np.array, self._lp.getBase())
@@ -204,7 +216,7 @@ class Master:
         return self._entries
 
 
-def _where(items: Sequence[Column] | Sequence[Row], flags: Flags) -> list:
+def _where(items: Sequence[_Item], flags: Flags) -> list[_Item]:
     return [item for item, kept in zip(items, flags.tolist(), strict=True) if kept]
 
 

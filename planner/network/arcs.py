@@ -5,6 +5,7 @@ cheapest way on from any moment is a suffix minimum. A stay's price is a differe
 arriving arc subtracts one and the leaving arc adds the other.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -55,8 +56,9 @@ class Arcs:
     def _later_parts(self) -> list[slice]:
         return [slice(first, until) for first, until in pairwise(self.part_edges[1:]) if first < until]
 
-    def values(self, sums: Floats | None, alive: Flags | None = None) -> Values:
-        own = self.cost.copy()
+    def values(self, sums: Floats | None, alive: Flags | None = None, costs: Floats | None = None) -> Values:
+        """`costs` stands in for the arcs' own, and is overwritten."""
+        own = self.cost.copy() if costs is None else costs
         if sums is not None:
             prices = self.terms @ sums
             for entries in self.entries:
@@ -113,8 +115,15 @@ class Arcs:
         return paths
 
     def routes(self, paths: Ints) -> list[Route]:
-        ids = self.ids[np.minimum(paths, len(self) - 1)].tolist()
+        ids = self.ids.take(paths, mode="clip").tolist() if len(self) else paths.tolist()
         return [tuple(row[:count]) for row, count in zip(ids, (paths < len(self)).sum(axis=1).tolist(), strict=True)]
+
+    def is_route(self, path: Sequence[int]) -> bool:
+        """Whether the arcs at these positions lead from the start to the sea."""
+        if not path or path[0] >= self.part_edges[1] or self.following.item(path[-1]) != len(self):
+            return False
+        steps = ((self.following.item(arc), after) for arc, after in pairwise(path))
+        return all(first <= after and self.stay.item(first) == self.stay.item(after) for first, after in steps)
 
     def sum_weights(self, positions: Ints) -> Floats:
         """What these arcs together put on each running sum: the transpose of pricing."""

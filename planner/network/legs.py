@@ -70,7 +70,6 @@ class LegMaker:
         self._timetables: dict[tuple[Part, Part, str | None, int, int, int], tuple[Ints, Floats]] = {}
         self._arrivals: dict[Part, dict[str, tuple[int, int]]] = {part: {} for part in Part}
         self._legs: list[Leg] = []
-        self.narrowed = False
 
     def legs(self) -> list[Leg]:
         if self._in_port:
@@ -121,14 +120,12 @@ class LegMaker:
             soonest = max(earliest, *(first for first, _ in self._arrivals[Part.INWARD_ANCHORAGE].values()))
             reopened = min(self._reopened(berth) for berth in terms.stays)
             horizon, latest = max(soonest, reopened) + self._patience + self._breadth, NEVER
-            self.narrowed = True
         else:
             if not self._anchorages:
                 latest = min(latest, last_entry + max(passages))
             horizon = self._chance(True, max(first_entry, earliest - min(passages)), self._breadth) + max(passages)
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "end"), self._pinned_berthing()))
         if horizon < latest and (self._in_port or self._floats_from(first_entry)):
-            self.narrowed = True
             cost = min(stay.cost for stay in terms.stays.values())
             cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due)
             self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._lateness(horizon + 1 + shortest))
@@ -168,7 +165,6 @@ class LegMaker:
                     self._move(Part.BERTH, Part.OUTWARD_ANCHORAGE, berth, anchorage, None, shift, first, last)
             self._hold(Part.BERTH, berth, 1)
             if horizon < latest and self._floats_from(horizon):
-                self.narrowed = True
                 self._end(Kind.BEYOND, Part.BERTH, berth, horizon + 1, self._lateness(horizon + 1))
 
     def _weigh_anchor(self) -> None:
@@ -181,7 +177,6 @@ class LegMaker:
                 self._move(Part.OUTWARD_ANCHORAGE, Part.GONE, anchorage, SEA, way, steps, ready, last)
             self._hold(Part.OUTWARD_ANCHORAGE, anchorage, 1)
             if horizon < self._last_exit(0) and self._floats_from(horizon):
-                self.narrowed = True
                 self._end(Kind.BEYOND, Part.OUTWARD_ANCHORAGE, anchorage, horizon + 1, self._lateness(horizon + 1))
 
     def _move(

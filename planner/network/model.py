@@ -1,7 +1,7 @@
 """The window as the solvers see it: arcs, the cells that they use, and the pilots who can work them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -43,9 +43,9 @@ class Model:
         reach = _reach(window, breadth)
         crews = crews_of(window, reach)
         self.gates = Gates(window, crews, reach)
-        makers = [LegMaker(window, self.gates, self.penalties, index, breadth) for index in range(len(window.voyages))]
+        makers = (LegMaker(window, self.gates, self.penalties, index, breadth) for index in range(len(window.voyages)))
         self.legs = sorted((leg for maker in makers for leg in maker.legs()), key=lambda x: (x.part, x.call, x.origin))
-        self.narrowed = any(maker.narrowed for maker in makers)
+        self.narrowed = {leg.call for leg in self.legs if leg.kind == Kind.BEYOND}
         self.steps = self._close_the_window()
         self.crews = [crew for crew in crews if crew.watch.start < self.steps and piloted]
         for leg in () if piloted else self.legs:
@@ -63,8 +63,20 @@ class Model:
         self.soft = self._tracks_that_may_overfill()
         self.cells = len(self.capacity) * self.steps
         self.all_arcs = wire(window, self.legs, patterns, len(self.capacity), self.steps)
-        self.listed: Flags = np.array([leg.kind != Kind.BEYOND for leg in self.legs], dtype=bool)[self.all_arcs.leg]
+        self.listed = self.legs_where(lambda leg: leg.kind != Kind.BEYOND)
+        self.listed_arcs = self.all_arcs.keep(np.flatnonzero(self.listed)) if self.narrowed else self.all_arcs
+        self.work = 2e-3 + 2e-5 * len(self.legs) + 1.5e-7 * len(self.all_arcs)
         self._columns: dict[Route, Column] = {}
+
+    def legs_where(self, wanted: Callable[[Leg], bool]) -> Flags:
+        """A flag for each of all the arcs."""
+        return np.array([wanted(leg) for leg in self.legs], dtype=bool)[self.all_arcs.leg]
+
+    def at_anchorages(self, prices: Floats) -> Floats:
+        """These prices on the anchorages' cells, and none elsewhere."""
+        kept = np.zeros(len(self.capacity))
+        kept[[self.tracks.index[Place(anchorage)] for anchorage in self.window.chart.anchorages]] = 1
+        return prices * np.repeat(kept, self.steps)
 
     def sums(self, prices: Floats) -> Floats:
         """For each cell, the prices of its track's earlier cells added up."""
@@ -156,13 +168,14 @@ class Model:
             patterns[1].append(own[own_key][1])
         return patterns
 
-    def _entry_offset(self, leg: Leg) -> int:
+    def entry_offset(self, leg: Leg) -> int:
+        """From a movement's start to its entry to the channel."""
         return 0 if leg.part == Part.APPROACH else leg.steps - self.window.chart.transit[leg.channel]
 
     def _shared_uses(self, leg: Leg) -> tuple[Use, ...]:
         uses = [Use(self.tracks.of(leg.job_class), 0, 1)] if leg.job_class else []
         if leg.channel and (headway := self.window.chart.headway[leg.channel]):
-            entry = self._entry_offset(leg)
+            entry = self.entry_offset(leg)
             uses.append(Use(self.tracks.of(Lane(leg.channel, leg.part == Part.APPROACH), 1), entry, entry + headway))
         return tuple(uses)
 
@@ -170,7 +183,7 @@ class Model:
         call = self.window.voyages[leg.call].call
         if leg.channel is None or not self.window.chart.is_wide(call, leg.channel):
             return ()
-        entry = self._entry_offset(leg)
+        entry = self.entry_offset(leg)
         keys = (WideEntry(leg.channel, leg.part == Part.APPROACH, name) for name in (None, call.id))
         return tuple(Use(self.tracks.of(key), entry, entry + 1) for key in keys)
 

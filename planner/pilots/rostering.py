@@ -83,8 +83,7 @@ class Rostering:
         mip = Mip()
         mip.hideOutput()
         mip.setParam("limits/nodes", 2000)
-        if (seconds := self._budget.seconds_left) is not None:
-            mip.setParam("limits/time", max(0.2, seconds))
+        mip.setParam("limits/time", min(1e9, max(0.1, self._budget.seconds_left)))
         watches = sorted({number for job in jobs for number in self._flows.at[job.start]})
         starts, links, cover = [], [], defaultdict(list)
         for number in watches:

@@ -100,7 +100,7 @@ class Subproblem:
         self._cuts: dict[tuple[tuple[int, float], ...], Row] = {}
         between = model.transfers.between
         # Where riding with a vessel beats a transfer, a spare job would help a pilot, so cover must be exact.
-        self._exact = any(
+        self.exact = any(
             between(first, last) > between(first, job.from_side) + job.steps + between(job.to_side, last)
             for job, first, last in product(model.classes, SIDES, SIDES)
         )
@@ -113,7 +113,7 @@ class Subproblem:
         found = []
         for watches, places in self.flows.clusters(times.tolist()):
             if watches not in self._covers:
-                self._covers[watches] = _Cover(self._model, self.flows, watches, self._exact)
+                self._covers[watches] = _Cover(self._model, self.flows, watches, self.exact)
                 self._budget.work += 2e-5 * sum(self.flows[number].nodes for number in watches)
             cover, demand = self._covers[watches], {cells[place]: amounts[place] for place in places}
             question = (watches, *demand.items(), *(() if cover.alone else np.round(duties[cover.crews], 8).tolist()))
