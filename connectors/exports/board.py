@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from planner.explain import explain
+from planner.explain import Explanation, explain
 from planner.explain.pilots import pilots_on, shifts_between
-from planner.explain.water import around
+from planner.explain.water import around, tide_need
 from planner.plan import Duty, Plan, Visit
 from planner.port import Port
 from planner.snapshot import Call, Snapshot
@@ -27,10 +27,13 @@ def board(port: Port, snapshot: Snapshot, plan: Plan, *, explained: bool = True)
     """`explained` is for when the snapshot holds the facts that the plan was made from."""
     since, until = _span(port, plan)
     tide = around(snapshot.tide, since.timestamp(), until.timestamp())
+    reasons = {why.call: why for why in explain(port, snapshot, plan)} if explained else {}
+    needs = {(need.channel, need.height_m) for why in reasons.values() for need in why.tide if need.windows is not None}
+    channels = {channel.id: channel for channel in port.channels}
     return {
         "port": port,
         "plan": plan.model_dump(exclude={"calls", "unserved", "sailed", "duties"}),
-        "calls": list(_calls(port, snapshot, plan, explained)),
+        "calls": list(_calls(snapshot, plan, reasons, explained)),
         "duties": [duty.model_dump() | duty_ends(port, duty) for duty in plan.duties],
         "shifts": [
             {
@@ -42,6 +45,11 @@ def board(port: Port, snapshot: Snapshot, plan: Plan, *, explained: bool = True)
             for shift, start in shifts_between(port, since, until)
         ],
         "closures": [closure for closure in snapshot.closures if closure.until > since],
+        # A call's own windows lie around its stay. The chart needs them for all the time that it can show.
+        "windows": [
+            tide_need(port, tide, channels[channel], need_m, since.timestamp(), until.timestamp())
+            for channel, need_m in sorted(needs)
+        ],
         "tide": [(round(at * 1000), round(metres, 3)) for at, metres in tide[:: len(tide) // _MAX_TIDE_POINTS + 1]],
     }
 
@@ -82,9 +90,7 @@ def _span(port: Port, plan: Plan) -> tuple[datetime, datetime]:
     return since - timedelta(days=1), until + timedelta(days=2)
 
 
-def _calls(port: Port, snapshot: Snapshot, plan: Plan, explained: bool) -> Iterator[dict[str, Any]]:
-    reasons = {item.call: item for item in explain(port, snapshot, plan)} if explained else {}
-
+def _calls(snapshot: Snapshot, plan: Plan, reasons: dict[str, Explanation], unlisted: bool) -> Iterator[dict[str, Any]]:
     def row(name: str, state: str, vessel: str | None, visit: Visit | None = None) -> dict[str, Any]:
         call = snapshot.calls.get(name)
         details = {key: value for key in _DETAILS if (value := getattr(call, key, None)) is not None}
@@ -95,13 +101,13 @@ def _calls(port: Port, snapshot: Snapshot, plan: Plan, explained: bool) -> Itera
             "berth": visit.berth if visit else None,
             "movements": visit.movements if visit else (),
             "details": details,
-            "why": reasons.get(name),
+            "why": why.model_dump(exclude={"tide": {"__all__": {"windows"}}}) if (why := reasons.get(name)) else None,
         }
 
     yield from (row(visit.call, "served", visit.vessel, visit) for visit in plan.calls)
     yield from (row(entry.call, "unserved", entry.vessel) | {"reason": entry.reason} for entry in plan.unserved)
     yield from (row(visit.call, "sailed", visit.vessel, visit) for visit in plan.sailed)
-    if explained:
+    if unlisted:
         listed = {visit.call for visit in (*plan.calls, *plan.sailed)} | {entry.call for entry in plan.unserved}
         others = [
             call

@@ -105,7 +105,7 @@ def _pooled(boards: Iterable[Board]) -> str:
         return pool.setdefault(to_json(part), len(pool))
 
     index = [
-        {key: list(map(number, part)) if key == "calls" else number(part) for key, part in each.items()}
+        {key: list(map(number, part)) if key in ("calls", "windows") else number(part) for key, part in each.items()}
         for each in boards
     ]
     return f'{{"index":{to_json(index)},"pool":[{",".join(pool)}]}}'

@@ -30,9 +30,12 @@ def register(commands: "argparse._SubParsersAction[Any]") -> None:
 
 
 def _demo(arguments: argparse.Namespace) -> int:
-    from daemon import logs
-    from daemon.demo.run import run_demo
+    from daemon.shutdown import stop_signals
 
-    logs.configure()
-    run_demo(arguments.listen, arguments.speed, arguments.seed)
+    with stop_signals() as signals:
+        from daemon import logs
+        from daemon.demo.run import run_demo
+
+        logs.configure()
+        run_demo(arguments.listen, arguments.speed, arguments.seed, signals)
     return 0

@@ -59,7 +59,7 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
 
 
 def _pin(arguments: argparse.Namespace) -> int:
-    from daemon.cli.solve import _moment
+    from daemon.cli.solve import local_moment
     from daemon.client import connect
 
     if not (arguments.berth or arguments.at):
@@ -69,7 +69,7 @@ def _pin(arguments: argparse.Namespace) -> int:
         if arguments.at:
             if (port := client.port()) is None:
                 raise RunError("The port's time zone is not known. Start `roadstead run`, or give --port-id.")
-            data["berthing"] = _moment(arguments.at, port).isoformat()
+            data["berthing"] = local_moment(arguments.at, port).isoformat()
         return _act(client, arguments, "call.pinned", data)
 
 

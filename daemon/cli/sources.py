@@ -13,7 +13,7 @@ from connectors.files import read_events, read_plans, read_port
 from connectors.text import shown
 from connectors.wire import decode_event
 from daemon.cli import options
-from daemon.cli.solve import DEFAULT_STOP, _moment
+from daemon.cli.solve import DEFAULT_STOP, local_moment
 from daemon.client import Client, OverHttp, connect
 from daemon.web.acts import refuse_unknown_calls, stamp
 from daemon.web.answers import Explanations
@@ -129,7 +129,7 @@ def _from_files(arguments: argparse.Namespace) -> Local:
         raise InputError("--from reads files, and needs no daemon. Leave out --url and --kafka, or --from.")
     port = read_port(arguments.files[0])
     events = read_events(arguments.files[1], port)
-    given = _moment(arguments.as_of, port) if arguments.as_of else None
+    given = local_moment(arguments.as_of, port) if arguments.as_of else None
     plans = [plan for plan in read_plans(arguments.plan) if not given or plan.at <= given] if arguments.plan else []
     if arguments.plan and not (plans and plans[-1].port == port.id):
         raise InputError(f"{arguments.plan}: holds no plan of port {port.id} for that time. Check the files.")

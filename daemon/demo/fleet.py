@@ -46,7 +46,7 @@ class Trade:
 
 _OCEAN_BERTHS = "Ocean 1", "Ocean 2", "Ocean 3"
 TRADES = (
-    Trade(("Norvane", "Calder", "Tessaly"), _OCEAN_BERTHS, 5.6, (250, 385), (11.8, 14.6), (8, 14), 120),
+    Trade(("Norvane", "Calder", "Tessaly"), _OCEAN_BERTHS, 5.6, (240, 375), (11.8, 14.6), (8, 13), 120),
     Trade(("Skerry", "Firth"), ("Feeder 1", "Feeder 2"), 4.8, (125, 200), (7, 10.4), (5, 8.5), 50),
     Trade(("Granary", "Ironbay"), ("Bulk 1", "Bulk 2"), 11, (150, 235), (9, 13.8), (10, 17), 40),
     Trade(("Ostrel",), ("Oil Jetty",), 15, (150, 245), (9, 13.4), (8, 12), 70),

@@ -17,7 +17,7 @@ from planner.port import Port
 from planner.snapshot import Call, Snapshot
 
 HOUR = timedelta(hours=1)
-_NOTICE = 40 * HOUR
+_NOTICE = 32 * HOUR
 _FORECAST_EVERY = 6 * HOUR
 _NEWS_EVERY_MINUTES = (6, 20)
 _WORKS = ("Crane repair", "Fender works", "Bed survey")
@@ -69,7 +69,7 @@ class Traffic:
     def _alongside(self, trade: Trade, now: datetime) -> Iterator[Event]:
         for berth in self._port.berths:
             if berth.id in trade.berths:
-                berthed = _rounded(now - self._chance.uniform(0.3, 0.9) * trade.handling_hours[0] * HOUR, 15)
+                berthed = _rounded(now - self._chance.uniform(0.1, 1) * trade.handling_hours[0] * HOUR, 15)
                 details = trade.call(
                     self._chance, next(self._names), berthed - timedelta(minutes=60 + berth.basin_minutes)
                 )
@@ -86,7 +86,7 @@ class Traffic:
         coming = [
             call
             for call in facts.calls.values()
-            if call.eta and now + 3 * HOUR < call.eta < now + 24 * HOUR and not (call.cancelled or call.pin)
+            if call.eta and now + 3 * HOUR < call.eta < now + 22 * HOUR and not (call.cancelled or call.pin)
         ]
         if luck < 0.015:
             if all(closure.until < now for closure in facts.closures):

@@ -6,9 +6,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import structlog
 import uvicorn
 
 from connectors.errors import InputError, RunError
+from daemon.cli.options import DEFAULT_LISTEN
 from daemon.desk import Desk
 from daemon.feeds import Feeds
 from daemon.logs import keep_secret
@@ -40,13 +42,23 @@ def check_listen(listen: str, access: Access | None = None) -> tuple[str, int]:
 
 @contextmanager
 def serve(
-    desk: Desk, listen: str, *, access: Access | None = None, feeds: Feeds | None = None, stop: Stop = ROLLING
+    desk: Desk, listen: str | None, *, access: Access | None = None, feeds: Feeds | None = None, stop: Stop = ROLLING
 ) -> Iterator[str]:
-    """Serve the routes and the console from a thread, and yield their URL. `stop` ends each what-if solve."""
+    """Serve the routes and the console from a thread, and yield their URL. `stop` ends each what-if solve.
+
+    With no address, it takes the usual one, or a free one if that is busy.
+    """
     access = access or Access.from_environment(os.environ)
-    host, number = check_listen(listen, access)
+    host, number = check_listen(listen or DEFAULT_LISTEN, access)
     keep_secret(*access.read_tokens, *access.change_tokens)
-    with _bind(host, number) as listener:
+    try:
+        listener = _bind(host, number)
+    except AddressError:
+        if listen:
+            raise
+        listener = _bind(host, 0)
+        structlog.get_logger().warning("the usual address is taken", usual=DEFAULT_LISTEN)
+    with listener:
         context = Context(desk, feeds or Feeds(desk, None), stop)
         app = create_app(access)
         app.state.context = context

@@ -6,15 +6,16 @@ from datetime import timedelta
 
 from planner.explain import obstacles, waits
 from planner.explain.pilots import Roster
-from planner.explain.records import CallCost, Cause, Explanation, Span, TideNeed, Wait
+from planner.explain.records import CallCost, Cause, Explanation, TideNeed, Wait
 from planner.explain.scene import Scene, Terms
 from planner.explain.spans import claim
+from planner.explain.water import tide_need
 from planner.fields import SEA
 from planner.plan import Plan, Unserved, Visit
 from planner.port import Port
 from planner.snapshot import Call, Snapshot
 
-_TIDE_MARGIN_MINUTES = 18 * 60
+_TIDE_MARGIN_MINUTES = 12 * 60
 _MAX_OTHER_BERTHS = 6
 _WAITS_FOR: dict[Cause, str] = {
     "pin": "for its pinned time",
@@ -71,9 +72,10 @@ def _explain(scene: Scene, roster: Roster, entry: Visit | Unserved) -> Explanati
     }
     if isinstance(entry, Visit):
         held = not entry.movements or entry.movements[-1].target != SEA
+        kept_out = any(wait.cause in ("berth", "closure") for wait in found)
         details |= _delays(scene, call, terms) | {
             "summary": "Held in port: the plan has no way out for it." if held else _summary(causes),
-            "other_berths": tuple(_other_berths(scene, call, terms, entry.berth)),
+            "other_berths": tuple(_other_berths(scene, call, terms, entry.berth)) if kept_out else (),
         }
     return bare.model_copy(update=details)
 
@@ -148,14 +150,7 @@ def _other_berths(scene: Scene, call: Call, terms: Terms, chosen: str | None) ->
 def _tide_needs(scene: Scene, call: Call, terms: Terms) -> Iterator[TideNeed]:
     legs, margin = scene.legs.get(call.id), scene.steps(_TIDE_MARGIN_MINUTES)
     first, last = (legs[0].start, legs[-1].end) if legs else (terms.eta, terms.latest_entry)
-    run = min(first, terms.eta) - margin, max(last, terms.eta) + margin
+    since_s, until_s = (min(first, terms.eta) - margin) * scene.step_s, (max(last, terms.eta) + margin) * scene.step_s
     for channel in scene.port.channels:
-        if (need_m := obstacles.tide_needed_m(call, channel)) is None:
-            continue
-        stretches = obstacles.deep_enough(scene, need_m, run)
-        windows = tuple(
-            Span.model_validate({"from": scene.moment(begin), "until": scene.moment(end)})
-            for begin, end in stretches
-            if end - begin >= scene.steps(channel.transit_minutes)
-        )
-        yield TideNeed(channel=channel.id, height_m=need_m, windows=None if stretches == [run] else windows)
+        if (need_m := obstacles.tide_needed_m(call, channel)) is not None:
+            yield tide_need(scene.port, scene.snapshot.tide, channel, need_m, since_s, until_s)

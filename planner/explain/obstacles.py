@@ -16,13 +16,6 @@ def tide_needed_m(call: Call, channel: Channel) -> float | None:
     return None if channel.depth_m is None else round(call.draught_m + channel.under_keel_m - channel.depth_m, 9)
 
 
-def deep_enough(scene: Scene, need_m: float, run: Run) -> list[tuple[float, float]]:
-    """The stretches of a run, in fractions of steps, with that much tide."""
-    since_s, until_s = run[0] * scene.step_s, run[1] * scene.step_s
-    stretches = high_enough(scene.snapshot.tide, scene.port.assumed_tide_m, need_m, since_s, until_s)
-    return [(begin / scene.step_s, end / scene.step_s) for begin, end in stretches]
-
-
 def at_berth(scene: Scene, call: Call, berth: str, lead: int) -> Iterator[Block]:
     """For a movement that would reach the berth `lead` steps after it starts."""
     handling = scene.handling(call, berth) or 1
@@ -74,8 +67,9 @@ def _in_channel(scene: Scene, call: Call, leg: Leg, channel: Channel, run: Run) 
     if (need_m := tide_needed_m(call, channel)) is not None:
         words = f"Too little water in {channel.id}: a draught of {call.draught_m:g} m needs {need_m:g} m of tide"
         first = run[0]
-        for begin, end in deep_enough(scene, need_m, (run[0] + lead, run[1] + lead + transit)):
-            if (opens := math.ceil(begin)) <= (closes := math.floor(end) - transit):
+        since_s, until_s = (run[0] + lead) * scene.step_s, (run[1] + lead + transit) * scene.step_s
+        for begin, end in high_enough(scene.snapshot.tide, scene.port.assumed_tide_m, need_m, since_s, until_s):
+            if (opens := math.ceil(begin / scene.step_s)) <= (closes := math.floor(end / scene.step_s) - transit):
                 yield Block(first, opens - lead, Why("tide", words))
                 first = closes + 1 - lead
         yield Block(first, run[1], Why("tide", words))

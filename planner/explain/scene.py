@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cache
 from typing import NamedTuple
 
 from planner.fields import SEA
@@ -59,6 +60,8 @@ class Scene:
         self.stays: dict[str, list[Stay]] = defaultdict(list)
         self.transits: dict[str, list[Transit]] = defaultdict(list)
         self._vessels: dict[str, str] = {}
+        # Each is asked the same question thousands of times in a large plan.
+        self.clock, self.passage = cache(self._clock), cache(self._passage)
         for visit in (*plan.sailed, *plan.calls):
             self._place(visit)
 
@@ -89,7 +92,7 @@ class Scene:
     def moment(self, step: float) -> datetime:
         return datetime.fromtimestamp(round(step * self.step_s), UTC)
 
-    def clock(self, step: int) -> str:
+    def _clock(self, step: int) -> str:
         return f"{self.moment(step).astimezone(self.port.zone):%a %H:%M}"
 
     def vessel(self, call: str) -> str:
@@ -99,7 +102,7 @@ class Scene:
         known: Berth | Anchorage | None = self.berths.get(place) or self.anchorages.get(place)
         return self.steps(known.basin_minutes) if known else 0
 
-    def passage(self, place: str, channel: str | None = None) -> int:
+    def _passage(self, place: str, channel: str | None = None) -> int:
         """From the sea to a place: by that channel, else by the quickest."""
         channels = [self.channels[channel]] if channel in self.channels else self.port.channels
         return min((self.steps(each.transit_minutes) for each in channels), default=0) + self.basin(place)

@@ -57,10 +57,6 @@ def _obstacles(scene: Scene, call: Call, leg: Leg, berth: str | None, run: Run) 
     """
     if berth is not None:
         lead = leg.end - leg.start if leg.target == berth else scene.passage(berth, leg.channel)
-        if call.pin and call.pin.berthing:
-            pinned = scene.up(call.pin.berthing)
-            if any(stay.call == call.id and stay.arrives == pinned for stay in scene.stays[berth]):
-                yield Block(-NEVER, pinned - lead, Why("pin", f"Pinned to berth at {scene.clock(pinned)}"))
         if call.planned_berthing:
             planned = scene.up(call.planned_berthing)
             yield Block(-NEVER, planned - lead, Why("terminal", f"The terminal berths it at {scene.clock(planned)}"))
@@ -72,6 +68,11 @@ def _obstacles(scene: Scene, call: Call, leg: Leg, berth: str | None, run: Run) 
         yield from obstacles.in_channels(scene, call, leg, run)
     if leg.target in scene.anchorages:
         yield from obstacles.at_anchorage(scene, leg)
+    # Last, so that pinning a call where it already lies does not hide why it lies there.
+    if berth is not None and call.pin and call.pin.berthing:
+        pinned = scene.up(call.pin.berthing)
+        if any(stay.call == call.id and stay.arrives == pinned for stay in scene.stays[berth]):
+            yield Block(-NEVER, pinned - lead, Why("pin", f"Pinned to berth at {scene.clock(pinned)}"))
 
 
 def _no_obstacle(scene: Scene, leg: Leg, step: int) -> Why:

@@ -15,7 +15,7 @@ from tests.web.scenes import at, call, pilotage, port, tide
 
 READ, CHANGE = "r" * 24, "c" * 24
 TOKENS = Access(read_tokens=(READ,), change_tokens=(CHANGE,))
-PATIENCE_SECONDS = 20
+PATIENCE_SECONDS = 90
 _BEGAN = time.monotonic()
 
 

@@ -8,7 +8,7 @@ from planner.facts import fold
 from planner.plan import Plan
 from planner.port import Port
 
-MIDNIGHT = datetime(2027, 3, 1, tzinfo=UTC)
+MIDNIGHT = datetime(2021, 3, 1, tzinfo=UTC)
 MARKUP = '</script><img src=x onerror="window.injected=1"><b>Ann & Co</b>'
 FORMULA = '=HYPERLINK("#A1","Open")'
 _ids = count(1)

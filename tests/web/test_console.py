@@ -109,7 +109,7 @@ def test_dragging_pins_and_a_pin_that_cannot_hold_is_reported(daemon, page):
 
 def test_a_what_if_is_priced_then_applied_and_a_replan_is_answered(daemon, page):
     page.goto(daemon.url)
-    act(page, "Close resource", "Try first", resource="B2", until="2027-03-03T00:00")
+    act(page, "Close resource", "Try first", resource="B2", until="2021-03-03T00:00")
     expect(page.locator(".price")).to_contain_text("+42")
     expect(bar(page, "C", "B1")).to_be_visible()
     assert (daemon.plan.revision, daemon.facts.closures) == (1, ())
@@ -128,7 +128,7 @@ def test_a_what_if_is_priced_then_applied_and_a_replan_is_answered(daemon, page)
 
 def test_calls_and_pilots_are_edited_imported_and_exported(daemon, page, tmp_path):
     page.goto(daemon.url)
-    act(page, "Add call", "Add", call="D", vessel=MARKUP, eta="2027-03-02T03:30", handling_minutes="120")
+    act(page, "Add call", "Add", call="D", vessel=MARKUP, eta="2021-03-02T03:30", handling_minutes="120")
     bar(page, "D").click()
     expect(page.get_by_role("tabpanel").locator("h2")).to_have_text(MARKUP)
     assert (daemon.facts.calls["D"].eta, page.locator("img").count()) == (at(22), 0)
@@ -140,9 +140,9 @@ def test_calls_and_pilots_are_edited_imported_and_exported(daemon, page, tmp_pat
     act(page, "Reinstate", "Reinstate")
     expect(bar(page, "D")).to_be_visible()
     act(page, "Change pilots", "Change", pilots="2")
-    expect(page.locator(".shift").first).to_contain_text("of 2")
+    expect(page.locator(".shift", has_text="of 2")).to_have_count(1)
 
-    (sheet := tmp_path / "calls.csv").write_text("Call;Vessel;ETA;Handling minutes\nE;Egret;02/03/2027 09:00;90\n")
+    (sheet := tmp_path / "calls.csv").write_text("Call;Vessel;ETA;Handling minutes\nE;Egret;02/03/2021 09:00;90\n")
     press(page, "Import")
     page.get_by_label("File", exact=True).set_input_files(sheet)
     submit(page, "Import")
@@ -250,12 +250,12 @@ def test_an_empty_port_takes_its_first_call_and_a_clock_change_is_never_guessed(
         page.goto(daemon.url)
         expect(page.get_by_role("tabpanel")).to_contain_text("no plan yet")
         press(page, "Add call")
-        submit(page, "Add", call="D", handling_minutes="60", eta="2027-03-28T01:30")
+        submit(page, "Add", call="D", handling_minutes="60", eta="2021-03-28T01:30")
         expect(page.get_by_role("dialog").get_by_role("alert")).to_contain_text("skipped")
-        page.locator("[name=eta]").fill("2027-10-31T01:30")
+        page.locator("[name=eta]").fill("2021-10-31T01:30")
         page.get_by_label("show this time twice").select_option(label="The second, UTC+00:00")
         submit(page, "Add")
-        assert until(lambda: daemon.facts.calls.get("D")).eta.isoformat() == "2027-10-31T01:30:00+00:00"
+        assert until(lambda: daemon.facts.calls.get("D")).eta.isoformat() == "2021-10-31T01:30:00+00:00"
         page.close()
 
 

@@ -126,6 +126,8 @@ def test_a_full_anchorage_keeps_a_vessel_at_its_berth():
 def test_pins_and_the_terminals_times():
     pinned = [call("X", 2), event("call.pinned", call="X", berthing=at(6))]
     assert waits(explained(port(), pinned, plan(visit("X", 5, "B1", 10)))) == [("sea", 2, 5, "pin")]
+    shut = [*pinned, closure("main", 0, 3)]
+    assert [wait[3] for wait in waits(explained(port(), shut, plan(visit("X", 5, "B1", 10))))] == ["closure", "pin"]
     given = [call("X", 2, planned_berthing=at(6), planned_unberthing=at(12))]
     why = explained(port(), given, plan(visit("X", 5, "B1", 12)))
     assert (waits(why), why.waiting_minutes) == ([("sea", 2, 5, "terminal"), ("B1", 10, 12, "terminal")], 0)
@@ -171,7 +173,7 @@ def test_the_assumed_tide_holds_outside_the_forecast():
 
 def test_shifts_keep_local_time_over_a_clock_change():
     the_port = port(timezone="Europe/London", pilotage=pilotage(start="06:00", minutes=60))
-    shifts = shifts_between(the_port, datetime(2027, 3, 27, tzinfo=UTC), datetime(2027, 3, 29, tzinfo=UTC))
+    shifts = shifts_between(the_port, datetime(2021, 3, 27, tzinfo=UTC), datetime(2021, 3, 29, tzinfo=UTC))
     assert [(start.day, start.hour) for _, start in shifts] == [(27, 6), (28, 5)]
 
 

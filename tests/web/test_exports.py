@@ -36,7 +36,7 @@ def rows(data, **dialect):
 def test_csv_has_a_row_for_each_call_in_port_time():
     header, *body = rows(exported("csv"))
     served, unserved = (dict(zip(header, row, strict=True)) for row in body)
-    assert (served["berth"], served["berths"], served["late_minutes"]) == ("B1", "2027-03-01T11:00:00+08:00", "30")
+    assert (served["berth"], served["berths"], served["late_minutes"]) == ("B1", "2021-03-01T11:00:00+08:00", "30")
     assert (unserved["status"], unserved["explanation"], unserved["berths"]) == ("unserved", "Unserved: too deep", "")
 
 
@@ -55,7 +55,7 @@ def test_xlsx_keeps_names_as_text_and_times_as_times(name):
     book = load_workbook(io.BytesIO(data))
     assert book.sheetnames == ["Calls", "Movements", "Duties", "Summary"]
     assert (book["Calls"]["B2"].value, book["Calls"]["B2"].data_type) == (name, "s")
-    assert book["Movements"]["A2"].value == datetime(2027, 3, 1, 10)
+    assert book["Movements"]["A2"].value == datetime(2021, 3, 1, 10)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         assert not any(b"<f>" in archive.read(part) for part in archive.namelist())
 

@@ -10,8 +10,12 @@ from openapi_spec_validator import validate
 from connectors.bus import Rejection
 from connectors.bus.records import change_values, plan_values, rejection_value
 from connectors.wire import decode_event, encode_event
+from daemon.feeds import Feeds
 from daemon.solver_process import SolverProcess
+from daemon.web import serve
+from daemon.web.access import Access
 from daemon.web.documents import asyncapi, openapi
+from planner.plan import Change
 from tests.web.harness import PATIENCE_SECONDS, Daemon, morning, until
 from tests.web.scenes import at, call, raw
 
@@ -132,12 +136,15 @@ def test_the_live_plan_goes_on_while_a_what_if_is_solving(daemon, monkeypatch):
     trial.join()
 
 
-def test_a_feed_route_takes_its_own_format(daemon):
-    table = "time,height_m\n" + "".join(f"{at(hour).isoformat()},1.5\n" for hour in range(40, 46))
-    assert daemon.http.post("feeds/nothing", content=table).status_code == 404
-    answer = daemon.http.post("feeds/tides", content=table)
-    assert (answer.status_code, answer.json().get("kind", answer.text)) == (202, "tides")
-    assert until(lambda: (at(45).timestamp(), 1.5) in daemon.facts.tide)
+def test_a_route_bound_to_a_format_takes_it_with_the_bindings_settings(steady, tmp_path):
+    (bindings := tmp_path / "feeds.toml").write_text('[[feeds]]\nid = "gauge"\nkind = "tides"\ndatum_offset = 0.5\n')
+    table = "time,height_m\n" + "".join(f"{at(hour).isoformat()},1\n" for hour in range(90, 96))
+    with serve(steady.desk, "127.0.0.1:0", access=Access(), feeds=Feeds(steady.desk, bindings)) as url:
+        answers = [
+            steady.http.post(f"{url}/v1/ports/XXTST/feeds/{name}", content=table) for name in ("x", "tides", "gauge")
+        ]
+    assert [answer.status_code for answer in answers] == [404, 400, 202]
+    assert until(lambda: (at(95).timestamp(), 1.5) in steady.facts.tide)
 
 
 def test_every_documented_route_answers_as_documented(steady):
@@ -155,10 +162,11 @@ def test_every_documented_route_answers_as_documented(steady):
 
 def test_each_topics_records_match_its_schemas(steady):
     document, plan = asyncapi(), steady.plan
+    change = Change(call="A", kind="moved", summary="later", before=plan.calls[0], after=plan.calls[0])
     records = {
         "vessels": list(map(encode_event, morning())),
         "plans": plan_values(plan, 10**6) + plan_values(plan.model_copy(update={"port": str(list(range(2000)))}), 1500),
-        "changes": list(change_values(plan)),
+        "changes": list(change_values(plan.model_copy(update={"changes": [change]}))),
         "rejected": [rejection_value("XXTST", Rejection(at(0), "here", "why", b"\xff"), 10**6)],
     }
     for topic, values in records.items():

@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE } from "./time.js";
 // Positions are percentages of a lane's width.
 export function axisFor([start, end], width, clock) {
   const x = d3.scaleLinear([start, end], [0, 100]);
-  const clamped = (moment) => Math.min(Math.max(x(moment), -0.5), 100.5);
+  const clamped = (moment) => x(Math.min(Math.max(moment, x.invert(-0.5)), x.invert(100.5)));
   const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
   const remsOf = (ms) => ((ms / (end - start)) * width) / rem;
   const hours = [0.5, 1, 2, 3, 6, 12].find((count) => remsOf(count * HOUR) >= 3.2) ?? 24;
@@ -30,7 +30,7 @@ export function Ruler({ axis, clock, now, trackRef, live }) {
   return html`<div class="lane ruler" aria-hidden="true">
     <div class="label"><small>${clock.offsetName(now)}</small></div>
     <div class="track" ref=${trackRef}>
-      ${axis.days.map(([from, until]) => html`<b class="day" style=${axis.span(from, until)}>${clock.date(from)}</b>`)}
+      ${axis.days.map(([from, until]) => html`<b class="day" style=${axis.span(from, until)}>${axis.remsOf(Math.min(until, axis.end) - Math.max(from, axis.start)) > 2 && clock.date(from)}</b>`)}
       ${axis.ticks.filter(clear).map((at) => html`<span class="tick" style=${{ left: `${axis.x(at)}%` }}>${clock.time(at)}</span>`)}
       <span class="tick now-tag" style=${{ left: `${axis.x(now)}%` }}>${live ? "Now" : "At"} ${clock.time(now)}</span>
     </div>

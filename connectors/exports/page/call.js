@@ -17,7 +17,7 @@ function Steps({ board, call, onSelect }) {
     at: move.start,
     kind: "move",
     title: `${sentence(move.from)} to ${move.to}`,
-    body: [`Arrives ${time(move.end)}`, move.channel && `by ${move.channel}`, move.duty && `duty ${move.duty}`].filter(Boolean).join(" · "),
+    body: [`Until ${time(move.end)}`, board.port.channels.length > 1 && move.channel && `by ${move.channel}`, move.duty && `duty ${move.duty}`].filter(Boolean).join(" · "),
   }));
   return html`<ol class="steps">
     ${d3.sort([...waits, ...moves], (step) => step.at).map(
@@ -37,16 +37,16 @@ export function CallPanel({ board, call, now, onSelect, actions }) {
   if (!call) return html`<p class="empty">Select a call in the chart or the list.</p>`;
   const { details, why, pin } = call;
   const { full, short } = board.clock;
-  const size = [["length", details.length_m], ["beam", details.beam_m], ["draught", details.draught_m]].filter(([, metres]) => metres);
+  const metres = (value) => value && `${+value.toFixed(2)} m`;
   const change = board.plan.revision > 1 && board.plan.changes.find((each) => each.call === call.call);
-  const need = tideNeed(call);
+  const need = tideNeed(board, call);
   const summary = summaryOf(call);
   const costs = Object.entries(why?.cost ?? {}).filter(([part, value]) => value && part !== "total");
   return html`<article class="call-panel" aria-label="Selected call">
     <header>
       <div>
         <h2>${call.name}</h2>
-        <p class="quiet">${[call.call, ...size.map(([name, metres]) => `${name} ${+metres.toFixed(2)} m`)].join(" · ")}</p>
+        <p class="quiet">${[call.vessel && `Call ${call.call}`, details.imo && `IMO ${details.imo}`].filter(Boolean).join(" · ")}</p>
       </div>
       <${IconButton} name="close" label="Clear the selection" onClick=${() => onSelect(null)} />
     </header>
@@ -71,10 +71,12 @@ export function CallPanel({ board, call, now, onSelect, actions }) {
         ["ETA", details.eta && full(details.eta)],
         ["Wanted departure", details.etd && full(details.etd)],
         ["Handling", details.handling_minutes && duration(details.handling_minutes * MINUTE)],
+        ["Length", metres(details.length_m)],
+        ["Beam", metres(details.beam_m)],
+        ["Draught", metres(details.draught_m)],
         ["Tide needed", need?.windows && `${+need.height_m.toFixed(2)} m in ${need.channel}`],
         ["Berths that suit it", why && (why.berths.length > 6 ? why.berths.length : why.berths.join(", ") || "None")],
         ["Late at sea", why?.late_minutes && duration(why.late_minutes * MINUTE)],
-        ["IMO", details.imo],
         ...costs.map(([part, value]) => [`${sentence(part)} cost`, money(value)]),
       ]}
     />

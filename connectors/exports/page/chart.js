@@ -3,7 +3,7 @@ import { Icon, IconButton, classes, html, rove, useEffect, useMemo, useRef, useS
 import { DAY, HOUR } from "./time.js";
 import { canPin } from "./model.js";
 import { Grid, NowLine, Ruler, axisFor } from "./axis.js";
-import { useDragToPin, usePanZoom, useWidth, zoomed } from "./gestures.js";
+import { useDragToPin, useKeptFocus, usePanZoom, useWidth, zoomed } from "./gestures.js";
 import { Places } from "./places.js";
 import { Channels, Pilots } from "./traffic.js";
 import { Journey, Tide } from "./tide.js";
@@ -11,7 +11,7 @@ import { Journey, Tide } from "./tide.js";
 function wholePlan(board) {
   const times = board.calls.flatMap((call) => (call.state === "served" ? call.movements : [])).flatMap((move) => [move.start, move.end]);
   const [start, end] = times.length ? d3.extent([board.plan.at, ...times]) : [board.plan.at, board.plan.at + DAY];
-  return zoomed([start - HOUR, end + HOUR], 1.02, start);
+  return zoomed([start - Math.min((end - start) / 20, DAY), end + HOUR], 1.01, start);
 }
 
 // Following the clock, the view moves in whole hours: a chart that crept would be hard to aim at.
@@ -52,6 +52,7 @@ export function Chart({ board, now, live, selected, onSelect, marks, allGhosts, 
   const axis = useMemo(() => axisFor(range, width, board.clock), [start, end, width, board.clock]);
   const call = board.byId.get(selected);
 
+  useKeptFocus(chartRef);
   usePanZoom(chartRef, trackRef, range, setChosen);
   const draft = useDragToPin(chartRef, { board, onPin, msPerPixel: (end - start) / width });
   useEffect(() => {
@@ -90,6 +91,7 @@ export function Chart({ board, now, live, selected, onSelect, marks, allGhosts, 
     <div class="card-head">
       <ul class="key" aria-label="Key">
         ${KEY.map(([kind, words]) => html`<li><i class="swatch ${kind}" />${words}</li>`)}
+        <li><${Icon} name="clock" />Berths late</li>
         <li><${Icon} name="changed" />Changed</li>
         <li><${Icon} name="pin" />Pinned</li>
       </ul>

@@ -21,6 +21,16 @@ function useLatest(value) {
   return ref;
 }
 
+// A bar that moves to another lane is a new element, and the keyboard would lose its place.
+export function useKeptFocus(chartRef) {
+  const focused = chartRef.current?.contains(document.activeElement) && document.activeElement.dataset.call;
+  useLayoutEffect(() => {
+    if (focused && document.activeElement === document.body) {
+      chartRef.current.querySelector(`button[data-call="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
+    }
+  });
+}
+
 export function zoomed([start, end], factor, about = (start + end) / 2) {
   const allowed = Math.min(Math.max((end - start) * factor, 3 * HOUR), 62 * DAY) / (end - start);
   return [about - (about - start) * allowed, about + (end - about) * allowed];

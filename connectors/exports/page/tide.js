@@ -5,10 +5,11 @@ import { CAUSES, SEA } from "./model.js";
 import { Lane } from "./lane.js";
 
 // The channel that the vessel uses, or for an unserved one the deepest.
-export function tideNeed(call) {
+export function tideNeed(board, call) {
   const needs = call?.why?.tide ?? [];
   const used = needs.filter(({ channel }) => call.movements.some((move) => move.channel === channel));
-  return call?.movements.length ? d3.greatest(used, (need) => need.height_m) : d3.least(needs, (need) => need.height_m);
+  const need = call?.movements.length ? d3.greatest(used, (each) => each.height_m) : d3.least(needs, (each) => each.height_m);
+  return need && (board.windows.find((each) => each.channel === need.channel && each.height_m === need.height_m) ?? need);
 }
 
 function highWaters(points) {
@@ -21,7 +22,7 @@ function highWaters(points) {
 export function Tide({ board, axis, call }) {
   if (!board.tide.length && board.port.channels.every((channel) => channel.depth_m === null)) return null;
   const assumed = board.port.assumed_tide_m;
-  const need = tideNeed(call);
+  const need = tideNeed(board, call);
   const bound = need?.windows ? need : null;
   const [low, high] = d3.extent([assumed, bound?.height_m, ...board.tide.map(([, height]) => height)]);
   const y = d3.scaleLinear([low - 0.1, high + 0.1], [98, 24]);
@@ -37,7 +38,7 @@ export function Tide({ board, axis, call }) {
       <path class="water" d=${area(points)} /><path class="surface" d=${area.lineY1()(points)} />
     </svg>
     ${unforecast
-      .filter(([from, until]) => axis.shows(from, until))
+      .filter(([from, until]) => axis.remsOf(Math.min(until, axis.end) - Math.max(from, axis.start)) > 9)
       .map(([from, until]) => html`<span class="unforecast" style=${axis.span(from, until)}>No forecast: ${assumed} m assumed</span>`)}
     ${bound?.windows
       .filter(({ from, until }) => axis.shows(from, until))

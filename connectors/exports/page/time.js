@@ -6,6 +6,7 @@ export const DAY = 24 * HOUR;
 const WEEKDAYS = ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"];
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const clocks = new Map();
+const twoDigits = (number) => String(number).padStart(2, "0");
 
 export function duration(ms) {
   const minutes = Math.round(ms / MINUTE);
@@ -33,7 +34,10 @@ function makeClock(zone) {
   }
 
   const wall = (moment) => new Date(moment + offset(moment));
-  const time = (moment) => wall(moment).toISOString().slice(11, 16);
+  const time = (moment) => {
+    const shown = wall(moment);
+    return `${twoDigits(shown.getUTCHours())}:${twoDigits(shown.getUTCMinutes())}`;
+  };
   const weekday = (moment) => WEEKDAYS[wall(moment).getUTCDay()];
   const date = (moment) => `${weekday(moment)} ${wall(moment).getUTCDate()} ${MONTHS[wall(moment).getUTCMonth()]}`;
   return {

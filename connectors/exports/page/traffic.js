@@ -64,7 +64,11 @@ export function Pilots({ view }) {
   const { board, axis } = view;
   if (!board.port.pilotage) return null;
   const moves = d3.group(movesOf(board), (move) => move.duty);
-  const duties = board.duties.map((duty) => ({ ...duty, moves: moves.get(duty.id) ?? [] }));
+  const duties = board.duties.map((duty) => {
+    const own = moves.get(duty.id) ?? [];
+    // A duty's last movement may run past its shift, and must not be drawn over the next pilot's row.
+    return { ...duty, moves: own, end: Math.max(duty.end, duty.rest_end, ...own.map((move) => move.end)) };
+  });
   const shown = (row) => row.filter(({ start, end }) => axis.shows(start, end));
   const shiftBar = ({ shift, start, end, pilots }) => {
     const used = duties.filter((duty) => duty.shift === shift && Math.abs(duty.start - start) < board.step).length;
