@@ -181,6 +181,8 @@ def decode_events(data: bytes, port: Port | None = None) -> list[Event]:
     for number, item in enumerate(document, 1):
         try:
             events.append(event_from(item, port))
+            if len(data) > MAX_EVENT_BYTES:
+                refuse_large(len(encode_event(events[-1])))
         except InputError as error:
             raise InputError(f"event {number} of {len(document)}: {error}") from None
     return events

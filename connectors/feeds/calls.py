@@ -174,8 +174,8 @@ def read_calls(sheet: Sheet, header: tuple[list[Column], int, int], job: Job) ->
     columns = CallColumns(job, titles, roles_in(titles, SYNONYMS, job), rows, statements(sheet, sheet.rows[:position]))
     if "eta" not in columns.roles and job.options.kind is None:
         job.ask(
-            f"none of its columns is known as the ETA: {', '.join(shown(c.title) for c in titles[:12] if c.title)}. Name it "
-            "as `eta` under [columns] in a --mapping file, or pass --kind calls if the list only updates other fields."
+            f"none of its columns is known as the ETA: {', '.join(shown(c.title) for c in titles[:12] if c.title)}. "
+            "Name it as `eta` under [columns] in a --mapping file, or pass --kind calls if it gives no ETAs."
         )
     entries = []
     for row in rows:

@@ -13,7 +13,7 @@ from functools import cached_property
 from connectors.feeds.dates import Calendar, in_utc, shape, table_zone
 from connectors.feeds.headers import Column, body, candidates, plain, refuse_missing, roles_in, statements
 from connectors.feeds.job import Job, Unusable
-from connectors.feeds.numbers import Numbers, is_blank, is_number
+from connectors.feeds.numbers import METRES, Numbers, is_blank, is_number
 from connectors.feeds.sheets import Row, Sheet
 from connectors.feeds.zones import stated_above
 from connectors.spelling import suggestion
@@ -53,7 +53,11 @@ def _shift_ids(job: Job) -> dict[str, str]:
     return own | {plain(name): shift for name, shift in job.options.shifts.items()}
 
 
-def _shift_columns(columns: list[Column], job: Job) -> list[Column]:
+def _shift_columns(columns: list[Column], rows: list[Row], job: Job) -> list[Column]:
+    """Columns of counts that are headed by a shift. A column called Day may as well hold weekdays."""
+    columns = [
+        column for column in columns if any(re.fullmatch(r"\d\d?([.,]0+)?", row[column.index]) for row in rows[:20])
+    ]
     shifts = _shift_ids(job)
     common = ("early", "late", "night", "morning", "afternoon", "evening")
     return [column for column in columns if column.name in shifts or column.name.removesuffix("shift") in common]
@@ -63,15 +67,16 @@ def header_of(sheet: Sheet, job: Job) -> tuple[list[Column], int, int] | None:
     for header in candidates(sheet):
         roles = roles_in(header[0], SYNONYMS, job).keys()
         listed = "date" in roles and roles & {"pilots", "pilot"} and roles & {"shift", "time", "pilots"}
-        by_day = "date" in roles and _shift_columns(header[0], job)
+        by_day = "date" in roles and _shift_columns(header[0], sheet.rows[header[2] : header[2] + 20], job)
         by_name = roles & {"pilot", "shift"} and any(shape(column.title) in ("date", "moment") for column in header[0])
-        if listed or by_day or by_name:
+        heights = any(re.match("height|pred|tide|waterlevel", c.name) or c.unit in METRES for c in header[0])
+        if (listed or by_day or by_name) and (job.options.kind or not heights):
             return header
     return None
 
 
 def _marks(columns: list[Column], rows: list[Row], job: Job) -> Iterator[_Mark]:
-    shifts = _shift_columns(columns, job)
+    shifts = _shift_columns(columns, rows, job)
     roles = roles_in(
         [c for c in columns if c not in shifts] if not job.options.columns.date else columns, SYNONYMS, job
     )

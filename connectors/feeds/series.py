@@ -1,11 +1,10 @@
 """The clock times of a series, whose order and rhythm settle what one time alone cannot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from itertools import groupby, pairwise
-from statistics import median
 
-from connectors.feeds.dates import clock_change
+from connectors.feeds.dates import clock_change, given_zone
 from connectors.feeds.job import Job
 from connectors.feeds.zones import readings_of
 
@@ -29,19 +28,37 @@ def _by_rhythm(options: list[list[datetime]], index: int) -> datetime | None:
     return None
 
 
-def _ignores_clock_change(times: Sequence[datetime], zone: tzinfo) -> int | None:
-    """Where high and low waters run smoothly through a clock change, as they do in a table of standard time."""
+def _jumps(times: Sequence[datetime], clocks: tzinfo) -> Iterator[tuple[int, bool]]:
+    """At each clock change, whether high and low waters jump with it. Uneven tides show nothing."""
     for index in range(2 * _SAME_TIDE, len(times) - 2 * _SAME_TIDE):
-        before, after = (times[at].replace(tzinfo=zone).utcoffset() for at in (index - 1, index))
-        if before != after and not times[index].tzinfo:
-            lags = [
-                (times[at + _SAME_TIDE].replace(tzinfo=None) - times[at].replace(tzinfo=None)) / timedelta(minutes=1)
-                for at in range(index - 2 * _SAME_TIDE, index + _SAME_TIDE)
-            ]
-            earlier, across, later = (median(lags[at : at + _SAME_TIDE]) for at in range(0, len(lags), _SAME_TIDE))
-            if 24 * 60 < across < 26 * 60 and max(lags) - min(lags) < 45 and abs(across - (earlier + later) / 2) < 15:
-                return index
-    return None
+        before, after = (times[at].replace(tzinfo=clocks).utcoffset() or timedelta() for at in (index - 1, index))
+        if before == after or any(time.tzinfo for time in times[index - 2 * _SAME_TIDE : index + 2 * _SAME_TIDE]):
+            continue
+        lags = [times[at + _SAME_TIDE] - times[at] for at in range(index - 2 * _SAME_TIDE, index + _SAME_TIDE)]
+        for jumps in False, True:
+            # The middle lags span the change. Taken the right way, all are a lunar day or so, and alike.
+            even = [lag - (after - before) * (jumps and at // _SAME_TIDE == 1) for at, lag in enumerate(lags)]
+            if timedelta(hours=24) < min(even) and max(even) < min(min(even) + 2 * _CLOSE, timedelta(hours=26)):
+                yield index, jumps
+
+
+def _check_clocks(job: Job, times: Sequence[datetime], numbers: Sequence[int], zone: tzinfo) -> None:
+    fixed = zone.utcoffset(None) is not None
+    clocks = given_zone(job) if fixed else zone
+    for index, jumps in _jumps(times, clocks) if clocks else ():
+        if fixed and jumps:
+            job.ask(
+                f"the table's times jump here with the clocks of {clocks}, so they are not in {zone} all year. "
+                'Correct the zone that it names to "local".',
+                numbers[index],
+            )
+        elif not fixed and not jumps:
+            offset = min(times[at].replace(tzinfo=zone).utcoffset() or timedelta() for at in (index - 1, index))
+            job.ask(
+                f"the clocks change in {zone} here, but the table's times do not jump, so it keeps one time all year. "
+                f"If that is standard time, pass --timezone {timezone(offset)}.",
+                numbers[index],
+            )
 
 
 def moments_of(job: Job, times: Sequence[datetime], numbers: Sequence[int], zone: tzinfo) -> list[datetime | None]:
@@ -62,11 +79,5 @@ def moments_of(job: Job, times: Sequence[datetime], numbers: Sequence[int], zone
                 moments.append(moment := _by_rhythm(options, index))
                 if moment is None:
                     job.skip(numbers[index], clock_change(times[index], zone))
-    if zone.utcoffset(None) is None and (smooth := _ignores_clock_change(times, zone)) is not None:
-        offset = min(times[at].replace(tzinfo=zone).utcoffset() or timedelta() for at in (smooth - 1, smooth))
-        job.ask(
-            f"the clocks change in {zone} here, but the table's times do not jump, so it keeps one time all year. "
-            f"If that is standard time, pass --timezone {timezone(offset)}.",
-            numbers[smooth],
-        )
+    _check_clocks(job, times, numbers, zone)
     return moments

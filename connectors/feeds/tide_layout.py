@@ -19,8 +19,8 @@ from connectors.text import shown
 _NAMES = {
     "observed": "verified observed observation measured actual preliminary",
     "height": "predicted prediction predictions pred forecast astronomical predictedheight predictedtide tideheight "
-    "heighttide tidalheight height heights tide tidelevel waterlevel sealevel level elevation value reading v hohe hoehe "
-    "wasserstand waarde hoogte waterstand hauteur altura altezza",
+    "heighttide tidalheight height heights tide tidelevel waterlevel sealevel level elevation value reading v hohe "
+    "hoehe wasserstand waarde hoogte waterstand hauteur altura altezza",
     "year": "year yyyy yy jahr",
     "month": "month mm monat",
     "day": "day dd date tag",

@@ -1,5 +1,6 @@
 """The plan as a planner reads it: plain columns, in the port's local time."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
@@ -49,7 +50,7 @@ def _call_row(visit: Visit, port: Port) -> list[str]:
     channels = [move.channel for move in moves if move.channel] if len(port.channels) > 1 else []
     return [
         visit.call,
-        visit.vessel or _NONE,
+        visit.vessel if visit.vessel and visit.vessel != visit.call else _NONE,
         visit.berth or _NONE,
         *(_clock(moment, zone) if moment else _NONE for moment in times),
         ", ".join(anchored) or _NONE,
@@ -126,4 +127,6 @@ def plan_lines(port: Port, plan: Plan) -> Iterator[str]:
 
 
 def print_plan(port: Port, plan: Plan) -> None:
-    print("\n".join(plan_lines(port, plan)))
+    # A vessel's name may hold letters that the terminal's code page lacks.
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n".join(plan_lines(port, plan)).encode(encoding, "replace").decode(encoding))

@@ -94,10 +94,10 @@ class Feeds:
             reader = TopicReader(self, self._desk, port_id, binding, kafka, f"{prefix}.feeds.{port_id}.{feed_id}")
             threads.append(threading.Thread(target=reader.run, args=(stopping,), name=f"feed {feed_id}", daemon=True))
         for port_id, station in self._stations.items():
-            from daemon.feeds.poller import Poller
+            from daemon.feeds.poller import LOOK_SECONDS, Poller
 
             poller = Poller(self._desk, port_id, station, stopping)
-            self._desk.every(station.every_minutes * 60, poller.poll, f"NOAA {port_id}")
+            self._desk.every(LOOK_SECONDS, poller.poll, f"NOAA {port_id}")
         for thread in threads:
             thread.start()
         try:

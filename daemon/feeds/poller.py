@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import structlog
 
@@ -13,7 +13,9 @@ from connectors.feeds.noaa import Client
 from daemon.desk import Desk
 from planner.facts import fold
 
-LONGEST_BACK_OFF_MINUTES = 6 * 60
+LOOK_SECONDS = 15  # often, so that a daemon which has just taken a port over does not wait a whole interval
+FIRST_RETRY = timedelta(minutes=6)
+LONGEST_BACK_OFF = timedelta(hours=6)
 log = structlog.get_logger()
 
 
@@ -21,8 +23,8 @@ class Poller:
     def __init__(self, desk: Desk, port_id: str, station: Station, stopping: threading.Event) -> None:
         self._desk, self._port_id, self._station = desk, port_id, station
         self._client = Client(station, stopping)
-        self._failures = 0
-        self._turns_to_skip = 0
+        self._last: datetime | None = None
+        self._wait = timedelta()
 
     def _fetch(self) -> None:
         port, now = self._desk.ports[self._port_id], self._desk.now()
@@ -38,15 +40,16 @@ class Poller:
         log.info("tide forecast fetched", port=self._port_id, corrected=corrected is not None)
 
     def poll(self) -> None:
-        """A failure sends nothing, so the old forecast stands, and doubles the time to the next try."""
-        if self._turns_to_skip or not self._desk.owns(self._port_id):
-            self._turns_to_skip = max(self._turns_to_skip - 1, 0)
+        """Fetch if it is time to. A failure sends nothing, so the old forecast stands, and doubles the next wait."""
+        now, every = self._desk.now(), timedelta(minutes=self._station.every_minutes)
+        if not self._desk.owns(self._port_id) or (self._last and self._last <= now < self._last + self._wait):
             return
+        self._last = now
         try:
             self._fetch()
-            self._failures = 0
+            self._wait = every
         except (InputError, RunError) as error:
-            every = self._station.every_minutes
-            turns = max(min(2 ** min(self._failures, 10), int(LONGEST_BACK_OFF_MINUTES // every)), 1)
-            self._failures, self._turns_to_skip = self._failures + 1, turns - 1
-            log.warning("tide forecast missed", port=self._port_id, error=str(error), next_try_minutes=turns * every)
+            # With no forecast fetched yet, the first tries come quickly.
+            self._wait = min(max(2 * self._wait, FIRST_RETRY), max(LONGEST_BACK_OFF, every))
+            minutes = self._wait / timedelta(minutes=1)
+            log.warning("tide forecast missed", port=self._port_id, error=str(error), next_try_minutes=minutes)

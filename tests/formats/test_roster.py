@@ -1,6 +1,7 @@
 import pytest
 
-from tests.formats.support import PORT, RESAVED, facts, imported, refusal, report, utc
+from connectors.files import parse_port
+from tests.formats.support import PORT, PORT_TEXT, RESAVED, facts, imported, refusal, report, utc
 
 CLEAN = "Date,Shift,Pilots\n2027-07-13,early,2\n2027-07-13,night,1\n2027-07-14,early,1\n2027-07-14,night,0\n"
 COUNTS = {
@@ -60,3 +61,11 @@ def test_without_the_port_the_roster_must_give_the_starts():
 def test_each_unused_row_is_reported(row, words):
     assert "line 6: not used" in (said := report(CLEAN + row, port=PORT)) and words in said
     assert counts(CLEAN + row, port=PORT) == COUNTS
+
+
+def test_a_shift_called_day_is_not_the_date():
+    port = parse_port(PORT_TEXT.replace('"early"', '"day"'), "port")
+    for header in "Date,Day,Night", "Date,Day shift,Night shift":
+        assert counts(f"{header}\n2027-07-13,2,1\n", port=port)["day", utc("2027-07-13T05:00")] == 2
+    tides = "Name,Date,Day,Time,Pred\nInner,2027-07-13,Tue,00:00,0.5\nInner,2027-07-13,Tue,06:00,3\n"
+    assert imported(tides, port=port, timezone="UTC", unit="m", datum_offset=0).kind == "tides"

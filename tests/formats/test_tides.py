@@ -414,6 +414,11 @@ def test_a_table_that_ignores_the_clock_change_is_not_read_in_clock_time():
     assert tide(text, **lisbon)[-1] == (moments[-1].timestamp(), 3.5)
 
 
+def test_clock_time_under_the_name_of_standard_time_is_refused():
+    text = "Time (WET),Height\n" + even_turns("2027-03-25T03:00", 24, "Europe/Lisbon")[1]
+    assert "times jump here" in refusal(text, port=PORT, unit="m", datum_offset=0)
+
+
 def test_a_skipped_time_is_refused():
     message = refusal("2027-03-27 19:20,3.5\n2027-03-28 01:30,0.5\n", **SETTLED | {"timezone": "Europe/Lisbon"})
     assert "line 2" in message and "does not exist" in message and "--timezone" in message
