@@ -15,6 +15,10 @@ def new_lp(tolerance: float = 1e-7) -> Lp:
     lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
     lp.setRealParam(SCIP_LPPARAM.FEASTOL, tolerance)
     lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-7)
+    import os
+    for k, v in os.environ.items():
+        if k.startswith('LP_'):
+            lp.setIntParam(getattr(SCIP_LPPARAM, k[3:]), int(v))
     return lp
 
 

@@ -19,6 +19,7 @@ class Memory(Record):
     format: Literal[1] = 1
     step_seconds: int = 0
     breadth: int = 0
+    wide_calls: tuple[str, ...] = ()
     routes: bool = True  # whether the last plan is the first incumbent
     columns: tuple[tuple[str, tuple[MoveRecord, ...]], ...] = ()
     cuts: tuple[CellWeights, ...] = ()

@@ -10,7 +10,7 @@ from planner.carry import RouteFinder, with_usual_pilots
 from planner.draft import Choices, Solution, solution_of
 from planner.first_come import first_come
 from planner.memory import Memory
-from planner.network.breadth import first_breadth, greatest_breadth
+from planner.network.breadth import Breadth
 from planner.network.legs import Kind
 from planner.network.model import Model
 from planner.pilots.flow import Flows
@@ -29,6 +29,7 @@ __all__ = ["Method", "Result", "differs", "fallback_plan", "replan"]
 
 Method = Literal["bpbc", "berths-first", "first-come"]
 _ASKED = Trigger()
+_HURRIED = Stop(work=5)
 _COLD = Memory(routes=False)
 
 
@@ -62,7 +63,7 @@ def replan(
     budget = Budget(stop, clock)
     window = window_of(port, snapshot, previous)
     if method == "first-come" or not window.voyages:
-        model, _, solution = _start(window, first_breadth(window), budget, _published, pilot_weight=0)
+        model, _, solution = _start(window, Breadth.first(window, stop), budget, _published, pilot_weight=0)
         solved = _Solved(model, solution, None if window.voyages else 0, Solve(status="feasible"), Memory())
     elif method == "berths-first":
         solved = _berths_first(window, budget)
@@ -76,7 +77,7 @@ def replan(
 def fallback_plan(port: Port, snapshot: Snapshot, previous: Plan | None, trigger: Trigger = _ASKED) -> Plan:
     """A plan with no LP in it: the last plan's routes where they still fit, and first come, first served."""
     window = window_of(port, snapshot, previous)
-    model, _, solution = _start(window, first_breadth(window), Budget(Stop(work=10), float), _published)
+    model, _, solution = _start(window, Breadth.first(window, _HURRIED), Budget(_HURRIED, float), _published)
     return assemble(model, solution, trigger, None, Solve(status="fallback"))
 
 
@@ -92,39 +93,39 @@ def _routes_of(model: Model, solution: Solution) -> Routes:
 
 
 def _start(
-    window: Window, breadth: int, budget: Budget, routes: Routes, piloted: bool = True, pilot_weight: float = 1
+    window: Window, breadth: Breadth, budget: Budget, routes: Routes, piloted: bool = True, pilot_weight: float = 1
 ) -> tuple[Model, Choices, Solution]:
     """A model broad enough for first come, first served to place every call that it can, and that plan."""
-    most = greatest_breadth(window, budget)
-    breadth = min(breadth, most)
     while True:
-        model = Model(window, breadth, piloted)
+        work_before, model = budget.work, Model(window, breadth, piloted)
         budget.work += model.work
         choices = Choices(model, model.listed_arcs, budget)
         solution = first_come(choices, RouteFinder(model).columns(routes(window)), pilot_weight)
         stranded = {c.call for c in solution.columns if model.legs_of(c.route)[-1][0].kind != Kind.MOVE}
-        if breadth >= most or budget.left < budget.work or not stranded & model.narrowed:
+        wider = breadth.widened(window, stranded & model.narrowed)
+        if wider is None or budget.left < 4 * (budget.work - work_before):
             return model, choices, solution
-        breadth = min(2 * breadth, most)
+        breadth = wider
 
 
 def _search(window: Window, memory: Memory, budget: Budget, piloted: bool = True) -> _Solved:
     routes: Routes = _published if memory.routes else lambda _: {}
-    breadth, reused, bound = max(first_breadth(window), memory.breadth * 19 // 20), None, 0.0
+    breadth = Breadth.first(window, budget.stop, memory.breadth * 19 // 20, memory.wide_calls)
+    reused, bound = None, 0.0
     best: tuple[Workshop, Search] | None = None
     while True:
         model, choices, start = _start(window, breadth, budget, routes, piloted)
         shop, finder = Workshop(model, start, budget), RouteFinder(model)
         kept = len(set(start.columns) & set(finder.columns(routes(window))))
-        search = Search(shop, choices, finder, memory, may_widen=model.breadth < greatest_breadth(window, budget))
+        search = Search(shop, choices, finder, memory)
         search.run()
         bound, memory = max(bound, search.bound), search.memory()
         reused = reused or search.reused.model_copy(update={"routes": kept})
         if best is None or shop.incumbent.solution.objective <= best[0].incumbent.solution.objective + 1e-9:
             best = shop, search
-        if not search.too_narrow or budget.left < 3 * model.work:
+        if search.wider is None:
             break
-        breadth, routes = 2 * model.breadth, _routes_of(model, shop.incumbent.solution)
+        breadth, routes = search.wider, _routes_of(model, shop.incumbent.solution)
     shop, search = best
     solution = _tidied(shop, not reused.routes)
     solve = Solve(status="feasible", reused=reused, relaxation=search.relaxation, **search.counts)

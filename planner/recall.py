@@ -80,7 +80,8 @@ def remember(model: Model, columns: Iterable[Column], rows: Iterable[Row], price
     priced = np.flatnonzero(prices * np.repeat(np.isfinite(model.capacity), model.steps) > 1e-6)
     return Memory.model_construct(
         step_seconds=model.window.chart.grid.seconds,
-        breadth=model.breadth,
+        breadth=model.breadth.usual,
+        wide_calls=tuple(sorted(model.breadth.wide)),
         columns=tuple(routes()),
         cuts=tuple(named(dict(zip(row.cells.tolist(), row.weights.tolist(), strict=True))) for row in cuts),
         limits=named({row.cells.item(0): 1.0 for row in rows if len(row.cells) == 1 and not row.crews}),

@@ -17,6 +17,7 @@ from planner.bpbc.workshop import Workshop
 from planner.carry import RouteFinder
 from planner.draft import Choices
 from planner.memory import Memory
+from planner.network.breadth import Breadth
 from planner.network.model import Column
 from planner.plan import Relaxation, Reused
 from planner.recall import Recall, remember
@@ -24,13 +25,14 @@ from planner.traffic.appointments import by_appointment
 from planner.traffic.relaxation import relax
 
 _MANY_CALLS = 60
+_MANY_ARCS = 1_500_000
 _FIRST_TURN_WORK = 2.0
 
 
 class Search:
-    def __init__(self, shop: Workshop, choices: Choices, finder: RouteFinder, memory: Memory, may_widen: bool) -> None:
+    def __init__(self, shop: Workshop, choices: Choices, finder: RouteFinder, memory: Memory) -> None:
         self._shop, self._model, self._choices = shop, shop.model, choices
-        self._finder, self._recall, self._may_widen = finder, Recall(shop.model, memory), may_widen
+        self._finder, self._recall = finder, Recall(shop.model, memory)
         self._arcs = self._model.listed_arcs
         self._exact: Exact | None = None
         multipliers = self._recall.multipliers()
@@ -39,7 +41,7 @@ class Search:
         self._prices = capacity_prices(self._model, multipliers)
         self._listed_bound = 0.0
         self._priced_bound = -np.inf
-        self._beyond_bound = 0.0 if self._model.narrowed else np.inf
+        self._beyond_bounds = np.zeros(int(np.count_nonzero(~self._model.listed)))
         self._root_columns: list[Column] = []
         self._root_rows = []
 
@@ -52,10 +54,17 @@ class Search:
         return self._shop.incumbent.rounded(min(self._listed_bound, self._beyond_bound))
 
     @property
-    def too_narrow(self) -> bool:
-        """Whether routes later than those listed are what holds the bound down."""
-        limit = min(self._listed_bound, self._shop.incumbent.cutoff)
-        return self._may_widen and self._beyond_bound < limit - self._shop.incumbent.tolerance
+    def _beyond_bound(self) -> float:
+        return float(self._beyond_bounds.min(initial=np.inf))
+
+    @property
+    def wider(self) -> Breadth | None:
+        """A greater breadth, if routes that are not listed are what holds the bound down and there is time for it."""
+        model, incumbent = self._model, self._shop.incumbent
+        if self._beyond_bound >= min(self._listed_bound, incumbent.cutoff) - incumbent.tolerance:
+            return None
+        calls = model.all_arcs.call[~model.listed][self._beyond_bounds < incumbent.cutoff]
+        return model.breadth.widened(model.window, calls.tolist()) if self._shop.budget.left_in_all > 8 * model.work else None
 
     @property
     def counts(self) -> dict[str, int]:
@@ -66,7 +75,8 @@ class Search:
 
     @property
     def _done(self) -> bool:
-        return self._shop.budget.spent or self._listed_bound >= self._shop.incumbent.cutoff or self.too_narrow
+        closed = self._listed_bound >= self._shop.incumbent.cutoff or (self._exact is not None and self._exact.finished)
+        return closed or self._shop.budget.spent or self.wider is not None
 
     def run(self) -> None:
         voyages, budget = self._model.window.voyages, self._shop.budget
@@ -74,29 +84,33 @@ class Search:
         if not budget.spent and any(voyage.call.berth and not voyage.past for voyage in voyages):
             self._plan_traffic_first()
             self.log("relaxed", self.relaxation)
-        if len(voyages) > _MANY_CALLS and not self._done:
+        if not self._done and len(self._arcs) < _MANY_ARCS:
+            self._branch_and_price(_FIRST_TURN_WORK if len(voyages) <= _MANY_CALLS else P("TRIAL", 0.5))
+        if not self._done and not (self._exact and self._exact.tree):
+            self._exact = None if len(voyages) > _MANY_CALLS else self._exact
             self._estimate_prices()
-        if self._done:
-            return
-        exact = self._exact = self._start_exact()
-        self.log("seeded")
         neighbourhoods, turn = None, _FIRST_TURN_WORK
-        while not self._done and not exact.finished:
-            with budget.at_most(turn):
-                exact.solve_root(self._after_root)
-                if exact.root_pricing:
-                    self._adopt(exact.root_pricing.prices, exact.root_pricing.bound)
-                if not self.too_narrow:
-                    exact.branch()
-            self._listed_bound = max(self._listed_bound, exact.bound)
-            self.log("exact", self.counts, exact.generation.rounds, len(exact.generation.master.rows), len(exact.generation.master.columns))
-            if not self._done and not exact.finished:
-                neighbourhoods = neighbourhoods or Neighbourhoods(self._shop, self._arcs, self._prices.cells)
-                before = self._shop.incumbent.solution
-                with budget.at_most(turn * (0.3 if exact.tree and len(voyages) <= _MANY_CALLS else 2)):
-                    neighbourhoods.search()
-                self.log("lns", neighbourhoods._size)
-                turn *= 2 if self._shop.incumbent.solution is before else 1.2
+        while not self._done:
+            neighbourhoods = neighbourhoods or Neighbourhoods(self._shop, self._arcs, self._prices.cells)
+            before, rooted = self._shop.incumbent.solution, self._exact and self._exact.tree
+            with budget.at_most(turn * (0.3 if rooted and len(voyages) <= _MANY_CALLS else 2)):
+                neighbourhoods.search()
+            self.log("lns", neighbourhoods._size)
+            turn *= 2 if self._shop.incumbent.solution is before else 1.2
+            if not self._done:
+                self._branch_and_price(turn)
+
+    def _branch_and_price(self, work: float) -> None:
+        exact = self._exact = self._exact or self._start_exact()
+        self.log("seeded")
+        with self._shop.budget.at_most(work):
+            exact.solve_root(self._after_root)
+            if exact.root_pricing:
+                self._adopt(exact.root_pricing.prices, exact.root_pricing.bound)
+            if not self._shop.budget.spent and self.wider is None:
+                exact.branch()
+        self._listed_bound = max(self._listed_bound, exact.bound)
+        self.log("exact", self.counts, exact.generation.rounds, len(exact.generation.master.rows), len(exact.generation.master.columns))
 
     def memory(self) -> Memory:
         columns, rows = [*self._shop.incumbent.solution.columns, *self._root_columns], self._root_rows
@@ -114,8 +128,7 @@ class Search:
         model = self._model
         if model.narrowed:
             pricing = price(model, model.all_arcs, Node.whole(model, model.all_arcs), prices, self._shop.budget)
-            beyond = float(pricing.through(model.all_arcs)[~model.listed].min(initial=np.inf))
-            self._beyond_bound = max(self._beyond_bound, beyond)
+            self._beyond_bounds = np.maximum(self._beyond_bounds, pricing.through(model.all_arcs)[~model.listed])
 
     def _adopt_multipliers(self, cells: Floats) -> None:
         prices = capacity_prices(self._model, cells)
@@ -143,10 +156,10 @@ class Search:
     def _estimate_prices(self) -> None:
         shop, model = self._shop, self._model
         with shop.budget.at_most(shop.budget.left * 0.4):
-            volume = Volume(model, self._arcs, self._prices.cells, shop.budget)
+            volume = Volume(shop, self._arcs, self._prices.cells)
             while not volume.stalled and not shop.budget.spent and volume.best.bound < shop.incumbent.cutoff:
-                volume.advance(shop.incumbent.solution.objective)
-                self.log("volume", volume.best.bound, volume._pace, volume._memory)
+                volume.advance()
+                self.log("volume", volume.best.bound, volume._height, volume._pace, volume._blend_most, volume._margin)
         self._adopt_multipliers(volume.best.prices)
         if not self._done:
             guide, order = model.sums(volume.best.prices), np.argsort(volume.best.entry_steps, kind="stable").tolist()
@@ -169,7 +182,7 @@ class Search:
         self._root_columns, self._root_rows = self._exact.generation.master.recent(int(P("ROOTC", 5)), int(P("ROOTR", 5)))
         self._adopt(pricing.prices, pricing.bound)
         self.log("root", self._exact.generation.rounds)
-        if self.too_narrow:
+        if self.wider:
             return
         promising = pricing.through(self._arcs) < shop.incumbent.solution.objective + shop.incumbent.tolerance
         if model.window.chart.anchorages:

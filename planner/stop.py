@@ -46,6 +46,11 @@ class Budget:
         return min(self.seconds_left, self.work_left)
 
     @property
+    def left_in_all(self) -> float:
+        """The same, whatever block of `at_most` is running."""
+        return min(self.seconds_left, math.inf if self.stop.work is None else self.stop.work - self.work)
+
+    @property
     def spent(self) -> bool:
         return self.left <= 0
 

@@ -1,28 +1,71 @@
-"""How many chances to berth a model lists for each call.
+"""How much of each call's choice a model lists.
 
 Most calls never wait long, so a model starts narrow. The routes that it leaves out are bounded, not forgotten, and it is
 widened when they could matter.
 """
 
-from planner.stop import Budget
-from planner.window.window import Window
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Self
+
+from planner.stop import Stop
+from planner.window.window import Voyage, Window
 
 _FIRST_MINUTES = 10 * 60
 _FIRST_STEPS = 48
 _LEAST_STEPS = 12
 _MOST_STEPS = 20_000
-_MOST_ARCS = 6_000_000
-_ARCS_PER_SECOND = 600_000  # of the budget: building and the first plan then take less than half of it
+_SPARE_MINUTES = 2 * 24 * 60
+_FEW_CALLS = 4
+_LEAST_BERTHS = 4
+_MOST_ARCS = 5_000_000
+# For each second that a solve may take. Building the model and a first plan then takes less than half of the time.
+_ARCS_PER_SECOND = 250_000
+_LEGS_PER_SECOND = 6_000
 
 
-def first_breadth(window: Window) -> int:
-    return max(_FIRST_STEPS, window.chart.grid.steps(_FIRST_MINUTES))
+@dataclass(frozen=True)
+class Breadth:
+    """`usual` is how many chances to berth are listed, from the first; the calls in `wide` get all of theirs."""
+
+    usual: int
+    most: int
+    berths: int
+    wide: frozenset[str] = frozenset()
+
+    @classmethod
+    def first(cls, window: Window, stop: Stop, usual: int = 0, wide: Iterable[str] = ()) -> Self:
+        """It depends on the stopping rule, not on the clock, so that runs repeat."""
+        allowed = 1 + min(limit for limit in (stop.seconds, stop.work, 1e9) if limit is not None)
+        chart = window.chart
+        legs_per_stay = 2 * (len(chart.ways) + len(chart.anchorages))
+        stays = [len(voyage.terms.stays) for voyage in window.voyages if not voyage.past]
+        berths = max(stays, default=0)
+        while berths > _LEAST_BERTHS and legs_per_stay * sum(min(n, berths) for n in stays) > _LEGS_PER_SECOND * allowed:
+            berths -= 1 + berths // 10
+        legs = legs_per_stay * sum(min(count, berths) for count in stays)
+        affordable = max(_LEAST_STEPS, int(min(_MOST_ARCS, _ARCS_PER_SECOND * allowed) / max(1, 1.25 * legs)))
+        most = min(affordable, max((_all_chances(window, voyage) for voyage in window.voyages), default=0))
+        usual = max(usual, _FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES))
+        listed = {voyage.call.id for voyage in window.voyages}
+        return cls(min(usual, most), most, max(berths, _LEAST_BERTHS), frozenset(listed.intersection(wide)))
+
+    def steps_for(self, window: Window, voyage: Voyage) -> int:
+        wide = voyage.call.id in self.wide
+        return max(self.usual, min(_all_chances(window, voyage), 8 * self.most)) if wide else self.usual
+
+    def widened(self, window: Window, calls: Iterable[int]) -> Self | None:
+        """A breadth that lists more for these calls, if there is one."""
+        wide = self.wide.union(window.voyages[call].call.id for call in calls)
+        if wide == self.wide:
+            return None
+        if len(wide) <= max(_FEW_CALLS, len(window.voyages) // 20):
+            return replace(self, wide=wide)
+        return replace(self, usual=min(2 * self.usual, self.most)) if self.usual < self.most else None
 
 
-def greatest_breadth(window: Window, budget: Budget) -> int:
-    """What memory and the stopping rule allow. It depends on the rule, not on the clock, so that runs repeat."""
-    allowed = min(limit for limit in (budget.stop.seconds, budget.stop.work, 1e9) if limit is not None)
-    arcs = min(_MOST_ARCS, _ARCS_PER_SECOND * (allowed + 1))
-    ways = len(window.chart.ways) + len(window.chart.anchorages)
-    arcs_per_step = 2.5 * ways * sum(len(voyage.terms.stays) for voyage in window.voyages if not voyage.past)
-    return int(min(_MOST_STEPS, max(_LEAST_STEPS, arcs / max(1, arcs_per_step))))
+def _all_chances(window: Window, voyage: Voyage) -> int:
+    """Enough steps to reach the call's latest times, and some more for a stay at anchor or in port beyond them."""
+    terms = voyage.terms
+    ahead = terms.latest_unberth - max(window.now, terms.eta)
+    return min(_MOST_STEPS, max(ahead, window.chart.grid.steps(_SPARE_MINUTES)))

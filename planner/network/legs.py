@@ -8,13 +8,14 @@ import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
 from planner.fields import SEA
+from planner.network.breadth import Breadth
 from planner.network.gates import Gates
 from planner.network.penalties import Penalties
 from planner.pilots.crews import JobClass
 from planner.window.chart import fits
 from planner.window.grid import NEVER, Move, Part
 from planner.window.water import TOLERANCE_M, tide_needed_m
-from planner.window.window import Voyage, Window
+from planner.window.window import Window
 
 # Where no rule ends a wait, it is followed for a day and two tides past the first chance to leave.
 PATIENCE_MINUTES = 26 * 60
@@ -48,12 +49,10 @@ class Leg:
 
 
 class LegMaker:
-    """`breadth` is how many chances to berth are listed, from the first."""
-
-    def __init__(self, window: Window, gates: Gates, penalties: Penalties, index: int, breadth: int) -> None:
+    def __init__(self, window: Window, gates: Gates, penalties: Penalties, index: int, breadth: Breadth) -> None:
         self._window, self._chart, self._gates, self._penalties = window, window.chart, gates, penalties
-        self._index, self._breadth, self._now = index, breadth, window.now
-        self._voyage: Voyage = window.voyages[index]
+        self._index, self._now, self._voyage = index, window.now, window.voyages[index]
+        self._breadth, self._most_berths = breadth.steps_for(window, self._voyage), breadth.berths
         self._call, self._terms = self._voyage.call, self._voyage.terms
         self._in_port = bool(self._voyage.past)
         self._patience = self._chart.grid.steps(PATIENCE_MINUTES)
@@ -78,6 +77,8 @@ class LegMaker:
             self._end(Kind.UNSERVED, Part.APPROACH, SEA, 0, self._call.unserved_cost)
         if self._terms.stays:
             self._come_in()
+        for anchorage in self._arrivals[Part.INWARD_ANCHORAGE]:
+            self._hold(Part.INWARD_ANCHORAGE, anchorage, 1.25)
         self._unberth()
         self._weigh_anchor()
         self._hold_to_the_last_plan()
@@ -129,9 +130,9 @@ class LegMaker:
             cost = min(stay.cost for stay in terms.stays.values())
             cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due)
             self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._lateness(horizon + 1 + shortest))
-        latest = min(latest, horizon)
+        latest, berths = min(latest, horizon), self._listed_berths()
         for way in () if self._in_port else chart.ways:
-            for berth in terms.stays:
+            for berth in berths:
                 steps = chart.passage(berth, way)
                 first, last = max(first_entry, earliest - steps), min(last_entry, latest - steps)
                 self._move(Part.APPROACH, Part.BERTH, SEA, berth, way, steps, first, last)
@@ -140,11 +141,24 @@ class LegMaker:
                 last = min(last_entry, latest - steps)
                 self._move(Part.APPROACH, Part.INWARD_ANCHORAGE, SEA, anchorage, way, steps, first_entry, last)
         for anchorage, (ready, _) in self._arrivals[Part.INWARD_ANCHORAGE].items():
-            for berth in terms.stays:
+            for berth in berths:
                 if (shift := chart.shifting(anchorage, berth)) is not None:
                     first = max(ready, earliest - shift)
                     self._move(Part.INWARD_ANCHORAGE, Part.BERTH, anchorage, berth, None, shift, first, latest - shift)
-            self._hold(Part.INWARD_ANCHORAGE, anchorage, 1.25)
+
+    def _listed_berths(self) -> list[str]:
+        """All, unless the window is too large for the time allowed: then the cheapest half, and a spread of others."""
+        stays, most = self._terms.stays, self._most_berths
+        if len(stays) <= most or self._in_port:
+            return list(stays)
+        names = list(stays)
+        turn = self._index * most % len(names)
+        in_turn = names[turn:] + names[:turn]
+        usual = self._voyage.published_berth, self._call.pin.berth if self._call.pin else None
+        cheapest = sorted(in_turn, key=lambda berth: stays[berth].cost)[: most // 2]
+        listed = list(dict.fromkeys(berth for berth in (*usual, *cheapest, *in_turn) if berth in stays))[:most]
+        self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, min(stays[name].cost for name in names if name not in listed))
+        return [name for name in names if name in listed]
 
     def _unberth(self) -> None:
         terms, chart, now = self._terms, self._chart, self._now
@@ -268,12 +282,12 @@ class LegMaker:
         self._arrivals[part][place] = min(first, first_ready), max(last, last_ready)
 
     def _chance(self, inbound: bool, since: int, count: int) -> int:
-        """The `count`th step from `since` at which a channel is passable, or the last such step."""
+        """About the `count`th step from `since` at which a channel is passable: one to three times `count` ahead."""
         chances = self._open[inbound]
-        first = int(np.searchsorted(chances, since))
-        if first == len(chances):
-            return since
-        return min(int(chances[min(first + count, len(chances) - 1)]), int(chances[first]) + 3 * count)
+        chances = chances[np.searchsorted(chances, since) :][: count + 1]
+        if not len(chances):
+            return since + count
+        return int(np.clip(chances[-1], chances[0] + count, chances[0] + 3 * count))
 
     def _within_reach(self, step: int) -> int:
         return min(step, self._gates.steps - self._chart.grid.steps(3 * 24 * 60))

@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.arrays import Flags, Floats, Ints, ranges
 from planner.network.arcs import Route
+from planner.network.breadth import Breadth
 from planner.network.gates import Gates
 from planner.network.legs import Kind, Leg, LegMaker
 from planner.network.penalties import cost_unit, penalties_of
@@ -35,7 +36,7 @@ class Column(NamedTuple):
 
 
 class Model:
-    def __init__(self, window: Window, breadth: int, piloted: bool = True) -> None:
+    def __init__(self, window: Window, breadth: Breadth, piloted: bool = True) -> None:
         self.window, self.breadth = window, breadth
         self.unit = cost_unit(window)
         self.penalties = penalties_of(window, self.unit)
@@ -204,12 +205,12 @@ def _pattern(uses: Sequence[Use]) -> Pattern:
     return tuple(term for track, first, last in uses for term in ((track, first, -1), (track, last, 1)))
 
 
-def _reach(window: Window, breadth: int) -> int:
+def _reach(window: Window, breadth: Breadth) -> int:
     """Steps for which tides, closures and watches are worked out."""
-    ready = 0
+    ahead = 0
     for voyage in window.voyages:
         terms = voyage.terms
         longest = max((stay.handling for stay in terms.stays.values()), default=0)
-        ready = max(ready, max(terms.eta, terms.earliest_berthing) + longest, terms.earliest_unberth)
-    ahead = max(0, ready - window.now) + 2 * breadth
+        soonest = max(max(window.now, terms.eta, terms.earliest_berthing) + longest, terms.earliest_unberth)
+        ahead = max(ahead, soonest - window.now + 2 * breadth.steps_for(window, voyage))
     return min(ahead, MOST_STEPS) + window.chart.grid.steps(_LOOK_AHEAD_MINUTES)

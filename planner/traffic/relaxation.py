@@ -15,6 +15,7 @@ from planner.traffic.halves import Half, halves_of
 
 _PATIENCE = 5
 _REPAIR_EVERY = 10
+_LEAST_GAIN = 0.2  # of the gap, between repairs; when it gains less, branching closes the gap sooner
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ def relax(
     table[tracks] = np.minimum(table[tracks], ceiling)
     absence = _Absence(model, inbound, outbound)
     best, pace, idle = Relaxed(0, -np.inf, prices), 1.0, 0
+    heights: list[float] = []
     for iteration in range(1, iterations + 1):
         budget.work += 1e-3 + 4e-8 * len(arcs) + 1e-8 * model.cells
         sums = model.sums(table.ravel())
@@ -62,7 +64,10 @@ def relax(
         overuse = model.usage_from(np.asarray(weights)).reshape(table.shape)[tracks] - capacity
         overuse[(overuse < 0) & (table[tracks] <= 0)] = 0
         settled = absence.agree(in_paths, out_paths, in_costs, out_costs) and not overuse.any()
-        last = settled or iteration == iterations or budget.spent
+        heights.append(best.bound)
+        gap = incumbent.solution.objective - best.bound
+        slow = len(heights) > _REPAIR_EVERY and best.bound - heights[-_REPAIR_EVERY - 1] < _LEAST_GAIN * gap
+        last = settled or slow or iteration == iterations or budget.spent
         if last or iteration % _REPAIR_EVERY == 1:
             repair(_joined(model, inbound.arcs.routes(in_paths), outbound.arcs.routes(out_paths)), table.ravel())
         if last or (bounds and best.bound >= incumbent.cutoff):

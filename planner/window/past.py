@@ -37,8 +37,8 @@ class _Reports:
 
 
 def reports_due(chart: Chart, call: Call, at: datetime) -> list[Progress]:
-    """A report of something more than a step ahead is no fact yet."""
-    return [report for report in call.progress if (report.at - at).total_seconds() <= chart.grid.seconds]
+    """A report of something after the end of the present step is no fact yet."""
+    return [report for report in call.progress if chart.grid.ceil(report.at) <= chart.grid.ceil(at)]
 
 
 def past_of(chart: Chart, call: Call, stays: Mapping[str, Stay], published: Sequence[Move], at: datetime) -> Past:
