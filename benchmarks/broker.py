@@ -33,6 +33,7 @@ _ONE_NODE = {
     "process.roles": "broker,controller",
     "node.id": "1",
     "controller.listener.names": "CONTROLLER",
+    "listener.security.protocol.map": "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SSL:SSL,SASL_SSL:SASL_SSL",
     "inter.broker.listener.name": "PLAINTEXT",
     "offsets.topic.replication.factor": "1",
     "offsets.topic.num.partitions": "2",
@@ -70,9 +71,10 @@ def _jars() -> Path:
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         Path(scratch, "pom.xml").write_text(_POM)
         goal = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies"
-        done = subprocess.run(["mvn", "-qB", goal, "-DoutputDirectory=jars"], cwd=scratch, capture_output=True)
+        command = ["mvn", "--quiet", "--batch-mode", goal, "-DoutputDirectory=jars"]
+        done = subprocess.run(command, cwd=scratch, capture_output=True)
         if done.returncode:
-            raise NoBrokerError(f"Maven could not fetch Kafka's jars: {done.stdout[-500:].decode(errors='replace')}")
+            raise NoBrokerError(f"Maven could not fetch Kafka's jars: {done.stdout[:500].decode(errors='replace')}")
         if not jars.exists():  # another run may have been quicker
             Path(scratch, "jars").rename(jars)
     return jars

@@ -113,7 +113,7 @@ class _ThroughKafka:
         now = datetime.now(UTC)
         for event in events:
             refuse_far_ahead(event, now)
-        self._kafka.submit(self._given if all(event.port for event in events) else self.port_id, events)
+        self._kafka.submit(self._given if all(event.port for event in events) else self.port_id, events, now)
 
     def act(self, operator: str, kind: str, data: dict[str, Any]) -> str:
         envelope = {"id": uuid.uuid4().hex, "source": "roadstead", "time": datetime.now(UTC).isoformat()}

@@ -113,7 +113,7 @@ class Service:
                 raise InputError(refusal)
             if watch.lease.lag() > MAX_LAG_EVENTS:
                 raise RunError(f"more than {MAX_LAG_EVENTS:,} events wait to be read. Send these again in a minute.")
-        self._bus.submit(port_id, events)
+        self._bus.submit(port_id, events, now)
 
     def reject(self, port_id: str, rejection: Rejection) -> None:
         self._metrics.rejects.labels(port_id).inc()

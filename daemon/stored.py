@@ -114,8 +114,8 @@ def _restore_part(state: State, kind: str, document: Any) -> None:
                 facts.pilots[shift, datetime.fromisoformat(start)] = _stamp(stamp), count
         case "tide":
             facts.tide_issued = document["issued"]
-            spans = (Span(start, end, _stamp(stamp)) for start, end, stamp in document["spans"])
-            facts.tide = TideTable(((seconds, height_m) for seconds, height_m in document["points"]), spans)
+            spans = [Span(start, end, _stamp(stamp)) for start, end, stamp in document["spans"]]
+            facts.tide = TideTable([(seconds, height_m) for seconds, height_m in document["points"]], spans)
 
 
 def _call(name: str, stored: dict[str, Any]) -> CallFacts:

@@ -63,8 +63,11 @@ class Facts:
             case ev.ReplanRequested():
                 return False
         name = event.data.call
-        if name in self.tombstones and stamp[0] <= self.tombstones[name].sailed:
-            return False
+        if (stone := self.tombstones.get(name)) is not None:
+            # A report of the old visit can come at any time; its own `at` gives it away.
+            old_report = isinstance(event.data, ev.Progress) and event.data.at.timestamp() <= stone.buried
+            if old_report or stamp[0] <= stone.sailed:
+                return False
         self.touched.add(("calls", name))
         new = name not in self.calls
         call = self.calls.setdefault(name, {})
@@ -166,7 +169,7 @@ class Facts:
             tombstones=dict(self.tombstones),
             closures=dict(self.closures),
             pilots=dict(self.pilots),
-            tide=TideTable(self.tide.points, self.tide.spans),
+            tide=TideTable(list(self.tide.points), list(self.tide.spans)),
             touched=set(),
         )
 

@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 Stamp = tuple[float, str, str]  # an event's time in Unix seconds, its id and its source: the greater wins
@@ -17,12 +18,12 @@ class Span(NamedTuple):
     stamp: Stamp
 
 
+@dataclass
 class TideTable:
     """Only the winning points and spans are kept, so its size follows the time covered, not the forecasts received."""
 
-    def __init__(self, points: Iterable[Point] = (), spans: Iterable[Span] = ()) -> None:
-        self.points = list(points)
-        self.spans = list(spans)
+    points: list[Point] = field(default_factory=list)
+    spans: list[Span] = field(default_factory=list)
 
     def merge(self, stamp: Stamp, points: Sequence[Point]) -> bool:
         """Fold in one forecast, in time order. False if newer ones cover all of it."""

@@ -82,7 +82,7 @@ class Bus(Protocol):
 
     def open(self, port_id: str) -> Lease: ...
 
-    def submit(self, port_id: str, events: Sequence[Event]) -> None:
+    def submit(self, port_id: str, events: Sequence[Event], received: datetime) -> None:
         """Return once the events are durable."""
 
     def reject(self, port_id: str, rejection: Rejection) -> None: ...

@@ -85,9 +85,8 @@ class SqliteBus:
     def open(self, port_id: str) -> "_Lease":
         return _Lease(self, port_id)
 
-    def submit(self, port_id: str, events: Sequence[Event]) -> None:
-        now = time.time()
-        rows = [(port_id, now, encode_event(event)) for event in events]
+    def submit(self, port_id: str, events: Sequence[Event], received: datetime) -> None:
+        rows = [(port_id, received.timestamp(), encode_event(event)) for event in events]
         refuse_large(max((len(row[2]) for row in rows), default=0))
         with self.arrivals:
             with self.transaction() as db:

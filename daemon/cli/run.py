@@ -2,20 +2,15 @@
 
 import argparse
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from connectors.errors import InputError
 from daemon.cli import options
-from planner.stop import Stop
 
 if TYPE_CHECKING:
     from connectors.bus import Bus
     from connectors.bus.kafka.cluster import Cluster
-    from daemon.desk import Desk
-    from daemon.feeds import Feeds
     from planner.port import Port
 
 
@@ -87,7 +82,7 @@ def _run(arguments: argparse.Namespace) -> int:
         kafka = cluster.settings() if cluster else None
         with (
             service,
-            _serving(service, arguments.listen, feeds, settings.stop) as url,
+            web.serve(service, arguments.listen, feeds=feeds, stop=settings.stop) as url,
             feeds.running(kafka, prefix=arguments.prefix),
         ):
             where = {"kafka": cluster.servers} if cluster else {"data": str(arguments.data.resolve())}
@@ -121,20 +116,3 @@ def _bus(arguments: argparse.Namespace, cluster: "Cluster | None") -> "Bus":
     from connectors.bus.kafka.bus import KafkaBus
 
     return KafkaBus(cluster, arguments.group, arguments.session_timeout)
-
-
-@contextmanager
-def _serving(desk: "Desk", listen: str | None, feeds: "Feeds", stop: Stop) -> Iterator[str]:
-    import structlog
-
-    from daemon.web.server import AddressError, serve
-
-    with ExitStack() as stack:
-        try:
-            url = stack.enter_context(serve(desk, listen or options.DEFAULT_LISTEN, feeds=feeds, stop=stop))
-        except AddressError:
-            if listen:
-                raise
-            url = stack.enter_context(serve(desk, "127.0.0.1:0", feeds=feeds, stop=stop))
-            structlog.get_logger().warning("the usual address is taken", usual=options.DEFAULT_LISTEN, url=url)
-        yield url

@@ -76,9 +76,9 @@ def _plain(value):
     return value.isoformat() if isinstance(value, datetime) else value
 
 
-def event(kind, at=START, *, id=None, envelope=None, **data):
+def event(kind, at=START, /, *, id=None, **data):
     head = {"id": id or f"e{next(_ids):06}", "type": kind, "time": at}
-    return event_from(_plain(head | {"data": data} | (envelope or {})))
+    return event_from(_plain(head | {"data": data}))
 
 
 def call(name, eta, at=START, **details):
@@ -106,3 +106,19 @@ def until(condition, seconds=90):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.03)
     return value
+
+
+def now():
+    return datetime.now(UTC)
+
+
+def live_call(name, hours_ahead, **details):
+    return call(name, hours(hours_ahead, now()), now(), **details)
+
+
+def request(reason="a test"):
+    return event("replan.requested", now(), operator="tester", reason=reason)
+
+
+def assert_numbered(plans):
+    assert [plan.revision for plan in plans] == list(range(1, len(plans) + 1))

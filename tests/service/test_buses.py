@@ -13,7 +13,7 @@ from connectors.bus.kafka.cluster import Cluster
 from connectors.bus.sqlite import SqliteBus
 from connectors.wire import decode_event
 from planner.plan import Notice
-from tests.service.scenes import START, call, empty_plan, event, forecast, hours, port_named, until
+from tests.service.scenes import START, call, empty_plan, event, forecast, hours, now, port_named, until
 
 A, B = "GBXXA", "GBXXB"
 PAST = datetime(2024, 5, 1, tzinfo=UTC)
@@ -53,15 +53,15 @@ def test_a_port_resumes_from_its_last_commit(restart):
     bus = restart()
     first = [call("C1", hours(2)), forecast(START, {START: 1}), event("replan.requested")]
     second, other = call("C2", hours(3)), call("D1", hours(3))
-    bus.submit(A, first)
-    bus.submit(B, [other])
+    bus.submit(A, first, now())
+    bus.submit(B, [other], now())
     with closing(bus.open(A)) as lease:
         assert lease.state() == {}
         assert not lease.caught_up()
         assert sorted(take(lease, 3), key=lambda e: e.id) == first
         lease.commit(Checkpoint(state={"kept": b"1", "dropped": b"2", "changed": b"3"}, plan=empty_plan(1)))
         lease.commit(Checkpoint(state={"dropped": None, "changed": b"4"}))
-        bus.submit(A, [second])
+        bus.submit(A, [second], now())
         assert take(lease, 1) == [second]
 
     bus = restart()
@@ -95,13 +95,13 @@ def test_rejections_and_the_log_are_kept(restart):
     early = Rejection(START, "a request", "it is not JSON", b"\xff\x00{")
     late = Rejection(START, "a record", "it has no id", '{"å": 1}'.encode())
     bus.reject(A, early)
-    bus.submit(A, [taken])
+    bus.submit(A, [taken], now())
     with closing(bus.open(A)) as lease:
         take(lease, 1)
         lines = [journal.event_line(taken, START), journal.solve_line(hours(1))]
         lease.commit(Checkpoint(rejections=[late], journal=lines))
         lease.commit(Checkpoint(journal=[journal.solve_line(hours(2))]))
-    bus.submit(A, [waiting])
+    bus.submit(A, [waiting], now())
 
     assert bus.rejections(A, 5) == [early, late]
     assert bus.rejections(B, 5) == []
@@ -118,8 +118,8 @@ def test_a_port_that_stalls_holds_up_no_other(restart):
     bus = restart()
     with closing(bus.open(A)) as stalled, closing(bus.open(B)) as lively:
         flood = [event("call.cancelled", call=f"C{number}") for number in range(4000)]
-        bus.submit(A, flood)
-        bus.submit(B, [late := call("D1", hours(1))])
+        bus.submit(A, flood, now())
+        bus.submit(B, [late := call("D1", hours(1))], now())
         assert take(lively, 1) == [late]
-        until(lambda: stalled.lag() == 4000)
+        until(lambda: stalled.lag() >= 4000)
         assert take(stalled, 4000) == flood

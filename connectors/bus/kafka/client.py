@@ -37,7 +37,8 @@ class KafkaClient:
         with self.cluster.consumer(fetch_max_wait_ms=50) as consumer:
             return topics.announced_ports(self.cluster, consumer)
 
-    def submit(self, port_id: str | None, events: Sequence[Event]) -> None:
+    def submit(self, port_id: str | None, events: Sequence[Event], received: datetime) -> None:
+        """Each record is stamped with when it was received, as the log shows until the daemon has read it."""
         limit, sends = self.record_bytes(), []
         for event in events:
             value = encode_event(event)
@@ -45,12 +46,12 @@ class KafkaClient:
             if not records.fits(value, limit):
                 raise InputError(f"event {event.id} is above the broker's limit of {limit:,} bytes. Split it.")
             sends.append((topics.input_for(event.type), port_id or event.port, value))
-        self.send(sends)
+        self.send(sends, round(received.timestamp() * 1000))
 
     def reject(self, port_id: str, rejection: Rejection) -> None:
         self.send([("rejected", port_id, records.rejection_value(port_id, rejection, self.record_bytes()))])
 
-    def send(self, sends: Sequence[tuple[str, str | None, bytes]]) -> None:
+    def send(self, sends: Sequence[tuple[str, str | None, bytes]], timestamp_ms: int | None = None) -> None:
         """Topic, key and value of each record. Returns once every replica in sync has them all."""
         with self._lock:
             producer = self._producer = self._producer or self.cluster.producer()
@@ -58,7 +59,7 @@ class KafkaClient:
             try:
                 for start in range(0, len(sends), _SEND_AT_ONCE):
                     futures = [
-                        producer.send(self.cluster.topic(topic), value, None if key is None else key.encode())
+                        producer.send(self.cluster.topic(topic), value, key and key.encode(), timestamp_ms=timestamp_ms)
                         for topic, key, value in sends[start : start + _SEND_AT_ONCE]
                     ]
                     for future in futures:
