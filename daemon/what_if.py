@@ -17,7 +17,8 @@ from planner.stop import ROLLING, Stop
 
 _QUEUE_SECONDS = 30
 _MAX_WAITING = 4
-_LOWEST_PRIORITY = 19
+# Below the live solvers, but not so low that other work on the machine starves it.
+_NICENESS, _NICENESS_WITH_MANY_PORTS = 5, 15
 
 
 def weigh(solve: Callable[[Job], Outcome], baseline: Job, trial: Snapshot) -> Comparison:
@@ -42,7 +43,7 @@ class WhatIf:
     def __init__(self, desk: Desk, stop: Stop = ROLLING) -> None:
         self._desk = desk
         self._stop = stop
-        self._solver = SolverProcess(niceness=_LOWEST_PRIORITY)
+        self._solver = SolverProcess(niceness=_NICENESS_WITH_MANY_PORTS if len(desk.ports) > 2 else _NICENESS)
         self._turn = threading.Lock()
         # Each waiting request holds one of the threads that also take events in.
         self._places = threading.Semaphore(_MAX_WAITING)

@@ -29,7 +29,7 @@ class Trade:
         def scaled(limits: tuple[float, float], spread: float) -> float:
             return limits[0] + (limits[1] - limits[0]) * min(max(size + chance.uniform(-spread, spread), 0), 1)
 
-        length_m, handling_minutes = round(scaled(self.length_m, 0)), round(scaled(self.handling_hours, 0.3) * 2) * 30
+        length_m, handling_minutes = round(scaled(self.length_m, 0)), round(scaled(self.handling_hours, 0.3) * 3) * 20
         return {
             "vessel": f"{chance.choice(self.lines)} {name}",
             "eta": eta,
@@ -46,8 +46,8 @@ class Trade:
 
 _OCEAN_BERTHS = "Ocean 1", "Ocean 2", "Ocean 3"
 TRADES = (
-    Trade(("Norvane", "Calder", "Tessaly"), _OCEAN_BERTHS, 5.6, (240, 375), (11.8, 14.6), (8, 13), 120),
+    Trade(("Norvane", "Calder", "Tessaly"), _OCEAN_BERTHS, 5.8, (240, 365), (11.8, 14.6), (8, 13), 120),
     Trade(("Skerry", "Firth"), ("Feeder 1", "Feeder 2"), 4.8, (125, 200), (7, 10.4), (5, 8.5), 50),
-    Trade(("Granary", "Ironbay"), ("Bulk 1", "Bulk 2"), 11, (150, 235), (9, 13.8), (10, 17), 40),
+    Trade(("Granary", "Ironbay"), ("Bulk 1", "Bulk 2"), 11, (150, 230), (9, 13.6), (9, 15), 40),
     Trade(("Ostrel",), ("Oil Jetty",), 15, (150, 245), (9, 13.4), (8, 12), 70),
 )

@@ -15,8 +15,7 @@ from daemon.web import serve
 from planner.stop import Stop
 
 # A replan must keep up with a clock on which a planning step lasts seconds.
-STOP = Stop(gap=0.001, work=1)
-_SETTINGS = Settings(quiet_seconds=0.2, longest_delay_seconds=2, tick_seconds=5, stop=STOP)
+_SETTINGS = Settings(quiet_seconds=0.2, longest_delay_seconds=2, tick_seconds=5, stop=Stop(work=1))
 
 
 def run_demo(listen: str | None, speed: float, seed: int, signals: Signals) -> None:

@@ -69,7 +69,7 @@ class Traffic:
     def _alongside(self, trade: Trade, now: datetime) -> Iterator[Event]:
         for berth in self._port.berths:
             if berth.id in trade.berths:
-                berthed = _rounded(now - self._chance.uniform(0.1, 1) * trade.handling_hours[0] * HOUR, 15)
+                berthed = _rounded(now - self._chance.uniform(0.1, 1) * trade.handling_hours[0] * HOUR, 20)
                 details = trade.call(
                     self._chance, next(self._names), berthed - timedelta(minutes=60 + berth.basin_minutes)
                 )
@@ -93,8 +93,8 @@ class Traffic:
                 yield self._closure(now, self._chance.choice(["Ocean 3", "Feeder 2", "Bulk 2"]))
         elif luck < 0.035:
             shift, start = list(shifts_between(self._port, now, now + 16 * HOUR))[-1]
-            count = {"shift": shift.id, "start": start, "pilots": (shift.pilots or 1) - 1}
-            yield self._event(now, "pilot-ill", "pilots.available", count)
+            count = {"shift": shift.id, "start": start, "pilots": (shift.pilots or 2) - 2}
+            yield self._event(now, "pilots-ill", "pilots.available", count)
         elif coming:
             yield self._about(self._chance.choice(coming), now, luck)
 
@@ -103,7 +103,7 @@ class Traffic:
         if luck < 0.04:
             return self._event(now, f"cancel-{call.id}", "call.cancelled", {"call": call.id})
         if luck < 0.2 and call.handling_minutes:
-            minutes = max(call.handling_minutes + self._chance.choice([-60, -30, 30, 60]), 120)
+            minutes = max(call.handling_minutes + self._chance.choice([-60, -40, 40, 60]), 120)
             return self._event(now, f"cargo-{call.id}", "call.updated", {"call": call.id, "handling_minutes": minutes})
         slip = timedelta(minutes=self._chance.choice([-75, -45, -30, 20, 30, 45, 90]))
         return self._event(now, f"eta-{call.id}", "call.updated", {"call": call.id, "eta": call.eta + slip})

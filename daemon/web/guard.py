@@ -64,11 +64,13 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
+        if scope["method"] == "HEAD":
+            scope = {**scope, "method": "GET"}  # the server keeps its own copy, and drops the body
         await (self._refusal(scope) or self._app)(scope, receive, send_with_headers)
 
     def _refusal(self, scope: Scope) -> JSONResponse | None:
         headers, path = Headers(scope=scope), scope["path"]
-        reads = scope["method"] in ("GET", "HEAD")
+        reads = scope["method"] == "GET"
         right = scope["right"] = self._access.right_of(headers.get("authorization", ""))
         if reads and path in _PROBES:
             return None

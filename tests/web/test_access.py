@@ -82,6 +82,10 @@ def test_with_a_token_the_daemon_answers_to_any_name_and_behind_a_proxy(locked):
     assert locked.post(**post, headers=headers | {"Sec-Fetch-Site": "same-origin"}).status_code == 202
 
 
+def test_a_load_balancer_may_probe_with_head(locked):
+    assert [locked.head(path).status_code for path in ("/healthz", "/readyz", "/metrics")] == [200, 200, 401]
+
+
 def test_the_console_cannot_be_framed(locked):
     assert "frame-ancestors 'none'" in locked.get("/").headers["Content-Security-Policy"]
 

@@ -17,7 +17,7 @@ export function Figures({ board }) {
   const count = (state) => calls.filter((call) => call.state === state).length;
   const delays = calls.map((call) => call.why?.waiting_minutes).filter(Boolean);
   const figures = [
-    ["Revision", plan.revision, `made ${clock.short(plan.at)}`],
+    ["Revision", board.trial ? "What-if" : plan.revision, `made ${clock.short(plan.at)}`],
     ["Cost", money(plan.cost.total), `${money(plan.cost.waiting + plan.cost.lateness)} for delay`],
     ["Gap", ...gapOf(plan)],
     ["Served", count("served"), count("unserved") ? `${count("unserved")} unserved` : "none unserved", count("unserved")],

@@ -37,11 +37,11 @@ function bar({ call, place, start, end }, view, kind) {
     title=${label.join("\n")}
   >
     ${idle && html`<i class="idle" style=${{ width: `${Math.min(((until - idle.from) / (until - from)) * 100, 100)}%` }} />`}
-    ${call.conflict && html`<${Icon} name="alert" />`}${call.pin && html`<${Icon} name="pin" />`}
+    ${call.conflict && html`<${Icon} name="alert" />`}${call.pin && kind !== "anchored" && html`<${Icon} name="pin" />`}
     ${changed && html`<${Icon} name="changed" />`}
     <span class="name">${rems > 1.4 && call.name}</span>
     ${waiting > 0 && rems > 7 + call.name.length * 0.42 &&
-    html`<span class="delay"><${Icon} name="clock" />${duration(waiting * MINUTE)}</span>`}
+    html`<span class="delay" data-text=${duration(waiting * MINUTE)}><${Icon} name="clock" /></span>`}
   </button>`;
 }
 

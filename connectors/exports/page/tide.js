@@ -50,7 +50,7 @@ export function Tide({ board, axis, call }) {
       })}
     ${bound && html`<i class="need" style=${{ top: `${y(bound.height_m)}%` }} />`}
     ${axis.remsOf(12 * HOUR) > 6.5 &&
-    highWaters(points).map(
+    highWaters(points).filter(([at]) => axis.remsOf(Math.min(at - axis.start, axis.end - at)) > 2).map(
       ([at, height]) =>
         html`<span class="high" style=${{ left: `${axis.x(at)}%`, top: `${y(height)}%` }}>
           ${height.toFixed(1)} m ${board.clock.time(at)}

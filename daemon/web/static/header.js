@@ -49,14 +49,14 @@ export function Header({ live, ports, onPort, onSignOut, acts, onExport }) {
   </header>`;
 }
 
-export const Banner = ({ kind, children }) => html`<div class="banner ${kind}"><${Icon} name="alert" />${children}</div>`;
+export const Banner = ({ kind, children }) => html`<div class="banner ${kind}" role=${kind === "trial" ? "status" : undefined}><${Icon} name="alert" />${children}</div>`;
 
 export function Alarms({ live }) {
   const { board, status, failure, now } = live;
   const shown = board.plan.revision ? `Revision ${board.plan.revision} may be out of date.` : "";
   const conflicts = board.plan.conflicts;
   return html`<div role="alert">
-    ${failure && html`<${Banner} kind="bad"><span><b>Cut off from the daemon since ${board.clock.short(now)}.</b> ${shown} Trying again every second.</span><//>`}
+    ${failure && html`<${Banner} kind="bad"><span><b>Cut off from the daemon since ${board.clock.short(now)}.</b> ${shown} ${failure.status > 0 && failure.message} Trying again.</span><//>`}
     ${!failure && status.not_ready && html`<${Banner} kind="bad"><span><b>Stale: the daemon cannot plan.</b> ${shown} ${status.not_ready}</span><//>`}
     ${board.plan.revision > 0 && board.plan.solve.status === "fallback" &&
     html`<${Banner} kind="warn"><span><b>Fallback plan.</b> The solver failed, so calls are served first come, first served.</span><//>`}

@@ -21,21 +21,24 @@ export function useLive(api) {
       if (busy) return;
       clearTimeout(timer);
       busy = true;
+      const began = Date.now();
       try {
         const status = await api.status();
         const { version } = status;
-        const [raw, rejections] = version === seen ? [] : await Promise.all([api.board(), api.rejections()]);
+        // With the broker away the rejections cannot be read, but the plan still can.
+        const [raw, rejections] = version === seen ? [] : await Promise.all([api.board(), api.rejections().catch(() => null)]);
         const board = raw && prepare(raw);
         seen = version;
-        const news = (old) => board && { board, rejections, marks: marksAfter(old, board) };
-        if (!stopped) setState((old) => ({ ...old, ...news(old), status, failure: null, heard: Date.now() }));
+        const news = (old) => board && { board, rejections: rejections ?? old.rejections, marks: marksAfter(old, board) };
+        if (!stopped) setState((old) => ({ ...old, ...news(old), status, failure: null }));
       } catch (failure) {
         if (!stopped) setState((old) => ({ ...old, failure }));
         if (failure.status === 401) return;
       } finally {
         busy = false;
       }
-      if (!stopped) timer = setTimeout(poll, POLL_MS);
+      // A large board under a flood of events is asked for less often, so that watching cannot slow the daemon.
+      if (!stopped) timer = setTimeout(poll, Math.min(Math.max(POLL_MS, 3 * (Date.now() - began)), 4 * POLL_MS));
     }
     poll();
     // A browser slows the timers of a hidden tab.

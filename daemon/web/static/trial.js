@@ -15,7 +15,7 @@ export function useTrial(api) {
     let wanted = acts.length > 0;
     queue.current = queue.current.then(async () => {
       if (!wanted) return;
-      const solved = ({ board, ...rest }) => ({ result: { ...rest, board: prepare(board) } });
+      const solved = ({ board, ...rest }) => ({ result: { ...rest, board: prepare({ ...board, trial: true }) } });
       const answer = await api.whatIf(wire(acts)).then(solved, (error) => ({ problem: error.message }));
       if (wanted) setOutcome({ acts, ...answer });
     });
