@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from planner.plan import Plan, Visit
 from planner.port import Anchorage, Berth, Port
@@ -27,7 +27,7 @@ class Trial:
     def __init__(self, port: Port, snapshot: Snapshot, plan: Plan, previous: Plan | None) -> None:
         self.port, self.plan, self.previous = port, plan, previous
         self.grid = Grid(port)
-        self.snapshot = _without_reports_after(snapshot, plan.at + timedelta(minutes=port.step_minutes))
+        self.snapshot = _without_reports_after(snapshot, self.grid.moment(self.grid.up(plan.at)))
         self.now = self.grid.up(plan.at)
         self.conditions = Conditions(port, snapshot, self.grid)
         self.berths = {berth.id: berth for berth in port.berths}

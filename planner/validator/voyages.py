@@ -100,12 +100,10 @@ def _reported_count(visit: Visit, parts: list[Part], call: Call, grid: Grid) -> 
 def voyage_of(visit: Visit, call: Call | None, grid: Grid, now: int) -> Voyage:
     parts = parts_left(visit)
     reported = _reported_count(visit, parts, call, grid) if call else 0
-    # A report may be dated a little ahead of the plan, or round up past it; what it tells of has still begun.
-    last_report = max((grid.up(report.at) for report in call.progress), default=now) if call else now
     legs = []
     for index, (movement, part) in enumerate(zip(visit.movements, parts, strict=True)):
         start = grid.up(movement.start)
-        told = index < reported and start <= max(now, last_report)
+        told = index < reported and start <= now
         legs.append(
             Leg(
                 call=visit.call,
