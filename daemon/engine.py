@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Iterable
 from datetime import datetime
 
-import structlog
-
 from connectors.bus import refuse_far_ahead
 from connectors.errors import InputError, RunError
 from daemon.attempt import Job, Outcome, Solver
@@ -23,8 +21,6 @@ MAX_HELD_EVENTS = 10_000
 MAX_HELD_POINTS = 500_000
 REVIEW_SECONDS = 3600
 RETRY_SECONDS = 5
-
-log = structlog.get_logger()
 
 
 class Engine:
@@ -106,7 +102,9 @@ class Engine:
         state, plan = self.state, outcome.plan
         answered, state.answering = state.answering or Owed(), None
         for problem in outcome.problems:
-            log.error("solve went wrong", port=self.port.id, at=job.snapshot.at.isoformat(), problem=problem)
+            from daemon.logs import logger  # loading it takes as long as a small solve
+
+            logger().error("solve went wrong", port=self.port.id, at=job.snapshot.at.isoformat(), problem=problem)
         self._setbacks = self._setbacks + 1 if plan is None or _is_fallback(plan) else 0
         retry_seconds = min(RETRY_SECONDS * 2 ** min(self._setbacks, 10), REVIEW_SECONDS)
         if plan is None:
@@ -134,7 +132,7 @@ class Engine:
             return True
         call = event.data.call
         enters = self._enters_window(call)
-        if enters is None or enters <= now.timestamp() or self.state.facts.has_progress(call):
+        if enters is None or enters <= now.timestamp() or self.state.facts.reports(call):
             return True
         self.review_at = min(self.review_at, enters)
         # The running solve may list the call, though the last plan does not.
@@ -145,9 +143,10 @@ class Engine:
         return None if eta is None else eta.timestamp() - self.port.planning.horizon_hours * 3600
 
     def _turning_points(self, plan: Plan) -> Iterable[float]:
-        """When a call enters the window, sails or lapses, or the forecast goes stale; and hourly with any listed."""
+        """When time alone can change the plan. The hourly review is for whatever the others miss."""
         facts, step_seconds = self.state.facts, self.port.step_minutes * 60
         yield from filter(None, map(self._enters_window, facts.calls))
+        yield from (report.at.timestamp() for call in facts.calls for report in facts.reports(call))
         yield from (visit.movements[-1].end.timestamp() for visit in plan.calls if visit.movements)
         yield from (lapses + step_seconds for item in plan.unserved if (lapses := facts.lapses(self.port, item.call)))
         if facts.tide_issued is not None:

@@ -38,6 +38,13 @@ class _StandardError(logging.Handler):
             pass
 
 
+def logger() -> structlog.stdlib.BoundLogger:
+    """For a command that sets up its logs only once it has something to say."""
+    if not structlog.is_configured():
+        configure()
+    return structlog.stdlib.get_logger()
+
+
 def configure(level: str = "info") -> None:
     """ROADSTEAD_LOG_LEVEL overrides `level`."""
     level = (os.environ.get("ROADSTEAD_LOG_LEVEL") or level).strip().lower()

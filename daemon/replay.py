@@ -7,6 +7,9 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
+import structlog
+
+from connectors.bus import MAX_AHEAD
 from connectors.bus.journal import planned_times
 from daemon.attempt import Solver
 from daemon.engine import Engine, solve_now
@@ -15,6 +18,8 @@ from planner.events import Event
 from planner.facts import first_deliveries
 from planner.plan import Plan
 from planner.port import Port
+
+log = structlog.get_logger()
 
 
 class Moment(NamedTuple):
@@ -56,6 +61,9 @@ class Replay:
             if moment.solves:
                 yield self._solve()
             in_script = bool(scripted) and (recorded_from or scripted[0]) <= moment.at < scripted[-1]
+            if following is not None and following.events and following.at - moment.at > MAX_AHEAD:
+                days = (following.at - moment.at).days
+                log.warning("the log jumps ahead: check this event's time", id=following.events[0].id, days=days)
             if following is not None and not in_script:
                 yield from self._until(following.at)
         # What the recorded run still owed at its last solve, it never published.

@@ -5,8 +5,9 @@ from hashlib import blake2b
 
 from planner.events import Event
 
+PAGE_EVENTS = 512
 _DIGEST_BYTES = 8
-_PAGE_BYTES = 512 * _DIGEST_BYTES
+_PAGE_BYTES = PAGE_EVENTS * _DIGEST_BYTES
 
 
 class Seen:

@@ -109,8 +109,8 @@ class Facts:
         known = self.calls.get(call, {}).get(fact)
         return None if known is None else known[1]
 
-    def has_progress(self, call: str) -> bool:
-        return any(fact.startswith(PROGRESS) for fact in self.calls.get(call, ()))
+    def reports(self, call: str) -> list[ev.Progress]:
+        return [report for fact, (_, report) in self.calls.get(call, {}).items() if fact.startswith(PROGRESS)]
 
     def _is_echo(self, call: str) -> bool:
         """News of a call that has sailed is only an echo, until an ETA after its sailing shows a new visit."""

@@ -235,17 +235,18 @@ def test_two_vessels_reported_at_one_berth_are_named_in_a_conflict():
 
 def test_a_vessel_that_overstays_is_planned_out_and_the_next_one_waits():
     only = {"berths": {"North": {}}}
-    calls = [call("A", hours(1), max_overstay_hours=1, **only), call("B", hours(6), **only)]
+    calls = [call("A", hours(1), etd=hours(5), max_overstay_hours=1, **only), call("B", hours(6), **only)]
     longer = event("call.updated", hours(3), call="A", handling_minutes=600)
     plan = replayed([*calls, progress("A", "berthed", 2, "North"), longer])[-1]
     assert entry(plan, "B") >= hours(11)
-    assert any("A" in notice.calls for notice in plan.warnings)
+    assert next(visit for visit in plan.calls if visit.call == "A").movements[-1].start >= hours(12)
 
 
 def test_progress_for_an_unknown_call_is_kept_until_its_details_come():
-    plans = replayed([progress("A", "berthed", 0, "North"), call("A", hours(-1), hours(1))])
+    plans = replayed([progress("A", "berthed", 0, "North"), call("A", hours(-1), hours(0.1))])
     assert [(visit.call, visit.berth) for visit in plans[-1].calls] == [("A", "North")]
-    assert entry(plans[-1], "A") < START
+    arriving, leaving = plans[-1].calls[0].movements
+    assert (arriving.end, leaving.start >= hours(3)) == (START, True)
 
 
 @pytest.mark.parametrize("evening", [hours(26 * 24 + 14), hours(243 * 24 + 14)], ids=["spring", "autumn"])

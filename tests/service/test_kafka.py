@@ -3,6 +3,7 @@
 import json
 import signal
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -221,6 +222,8 @@ def test_the_broker_away_at_the_start_and_in_mid_run(own_site, own_broker):
     first = site.answer(live_call("A", 4))
     site.post(in_flight := request())
     own_broker.kill()
+    threads = threading.active_count()
+    refusal = ThreadPoolExecutor().submit(KafkaClient(site.cluster).ports)
     try:
         late, leaving = site.run(ports=("LATE",), wait=False), site.run(ports=("GONE",), wait=False)
         until(lambda: running.status("/readyz") == late.status("/readyz") == leaving.status("/readyz") == 503)
@@ -230,10 +233,8 @@ def test_the_broker_away_at_the_start_and_in_mid_run(own_site, own_broker):
         leaving.process.terminate()
         assert leaving.process.wait(30) == 0
 
-        threads = threading.active_count()
-        with pytest.raises(RunError, match="Check the address"):
-            KafkaClient(site.cluster).ports()
-        assert threading.active_count() <= threads
+        assert "Check the address" in refusal.exception(60).args[0]
+        assert threading.active_count() <= threads + 1  # the pool's own
     finally:
         own_broker.start()
     until(lambda: running.ready() and late.ready())

@@ -102,6 +102,6 @@ def test_the_frozen_kafka_records_are_read(kafka_site):
     with closing(cluster.producer()) as producer:
         for topic, key, value in map(json.loads, (SAMPLES / "kafka-1.jsonl").read_text().splitlines()):
             data = value and bytes.fromhex(value)
-            producer.send(cluster.topic(topic), data, key.encode(), partition=0).get(60)
+            producer.send(cluster.topic(topic), data, key.encode(), partition=0 if topic == "state" else None).get(60)
     with started_bus(cluster) as bus:
         assert_is_the_sample(bus)

@@ -78,8 +78,11 @@ class KafkaBus(KafkaClient):
         if not self._prepared.is_set():
             files = ((port.id, port.model_dump_json(exclude_defaults=True).encode()) for port in self._ports)
             self.send([("ports", port_id, file if records.fits(file, limit) else b"{}") for port_id, file in files])
-            self._prepared.set()
-        self._inbox.read(self._closed, lambda: self._report("reader", None))
+        self._inbox.read(self._closed, self._answered)
+
+    def _answered(self) -> None:
+        self._report("reader", None)
+        self._prepared.set()
 
     def _attend(self) -> None:
         if self._prepared.wait(0.1):
@@ -98,7 +101,9 @@ class KafkaBus(KafkaClient):
         if trouble == self._troubles.get(name) or self._closed.is_set():
             return
         self._troubles[name] = trouble
-        if trouble is None:
+        if trouble is None and name == "group":
+            log.info("group joined", group=self._group_id)
+        elif trouble is None:
             log.info("Kafka answers", servers=self.cluster.servers)
         else:
             log.error("Kafka is away", problem=trouble)

@@ -131,7 +131,7 @@ class _Causes(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         for argument in record.args or ():
-            if isinstance(argument, KafkaError | OSError) and "Timeout" not in type(argument).__name__:
+            if isinstance(argument, KafkaError | OSError) and not (self.last and _says_little(repr(argument))):
                 self.last = argument
 
 
@@ -139,6 +139,10 @@ def abandon(producer: Any) -> None:
     """Close without waiting for a broker that may be gone."""
     with suppress(KafkaError):
         producer.close(timeout=0)
+
+
+def _says_little(words: str) -> bool:
+    return "SSL" not in words and any(sign in words for sign in ("Timeout", "TimedOut", "Connection"))
 
 
 def _explained(error: Exception) -> str:
@@ -152,7 +156,7 @@ def _explained(error: Exception) -> str:
         return f"another daemon has taken the port over, or the transaction ran out of time ({words})."
     if "SSL" in words or "certificate" in words:
         return f"TLS failed ({words}). Check ROADSTEAD_KAFKA_CA_FILE, and the name in the broker's certificate."
-    if "Timeout" in words or "Connection" in words:
+    if _says_little(words):
         return f"no answer ({words}). Check the address, that the broker runs, and the TLS and SASL settings."
     return words
 

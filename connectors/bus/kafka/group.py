@@ -6,6 +6,7 @@ It only says whose turn it is. What keeps a second writer out is the port's tran
 
 import json
 import threading
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -13,7 +14,8 @@ from typing import Any
 from kafka.coordinator.assignors.abstract import AbstractPartitionAssignor
 from kafka.protocol.consumer.metadata import ConsumerProtocolAssignment, ConsumerProtocolSubscription
 
-from connectors.bus.kafka.cluster import Cluster
+from connectors.bus.kafka.cluster import PATIENCE_SECONDS, Cluster
+from connectors.errors import RunError
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,18 @@ class Group(AbstractPartitionAssignor):  # type: ignore[misc]
             heartbeat_interval_ms=int(self.heartbeat_seconds * 1000),
         ) as consumer:
             consumer.subscribe([self._cluster.topic("ports")])
+            # If the topic's metadata arrives after the first join, the library joins again, and when a poll ends in
+            # the middle of that kind of join it never finishes it. So fetch the metadata first, and watch for the rest.
+            consumer.topics()
+            settled_at = time.monotonic()
+            self.settled.clear()
             while not closed.is_set():
                 consumer.poll(200)
                 if self.settled.is_set():
+                    settled_at = time.monotonic()
                     joined()
+                elif time.monotonic() > settled_at + 2 * self._session_seconds + PATIENCE_SECONDS:
+                    raise RunError(f"the consumer group {self._group_id} does not settle.")
 
     def metadata(self, topics: Iterable[str]) -> Any:
         self.settled.clear()

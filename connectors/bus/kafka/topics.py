@@ -21,6 +21,7 @@ OUTPUTS = ("plans", "changes", "rejected")
 ALL = (*INPUTS, *OUTPUTS, "state", "journal", "ports")
 
 _DEFAULT_RECORD_BYTES = 1 << 20
+_RECENT_OFFSETS = 2000
 _MONTH = {"retention.ms": str(35 * 86_400_000)}
 # Small segments, because the segment being written is never compacted and a takeover reads all of it.
 _COMPACTED = {"cleanup.policy": "compact", "segment.bytes": str(4 << 20), "min.cleanable.dirty.ratio": "0.2"}
@@ -97,9 +98,9 @@ def read_all(consumer: Any, topic: str, starts: dict[TopicPartition, int] | None
 
 
 def read_backwards(consumer: Any, topic: str, key: str) -> Iterator[list[bytes]]:
-    """The values with this key, in ever longer runs towards the past. Each run is oldest first."""
-    for partition, (first, end) in extents(consumer, partitions(consumer, topic, key)).items():
-        length = 4
+    """The recent values with this key, in ever longer runs towards the past. Each run is oldest first."""
+    for partition, (first, end) in extents(consumer, partitions(consumer, topic, key)[:1]).items():
+        first, length = max(first, end - _RECENT_OFFSETS), 4
         while end > first:
             start = max(first, end - length)
             yield [r.value for r in read(consumer, partition, start, end) if r.key == key.encode() and r.value]
