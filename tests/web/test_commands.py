@@ -2,14 +2,16 @@
 
 import csv
 import json
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from icalendar import Calendar
 
+from benchmarks.daemons import Daemon as Process
 from connectors.wire import encode_event
 from daemon.cli import main
 from tests.web.harness import morning, until
-from tests.web.scenes import at
+from tests.web.scenes import at, raw
 
 PORT = """
 id = "XXTST"
@@ -72,3 +74,25 @@ def test_from_files(run, files, tmp_path):
     assert json.loads(run("what-if", trial, "--from", *files, "--json"))["difference"]["total"] == -33
     trial.write_text("{oops\n")
     assert "line 1" in run("what-if", trial, "--from", *files, status=2)
+
+
+def test_through_kafka(run, files, tmp_path, broker, prefix):
+    bus, soon = ("--kafka", broker, "--prefix", prefix), datetime.now(UTC) + timedelta(hours=6)
+    news = raw("call.updated", call="C", eta=soon, handling_minutes=60, berths={"B1": {"cost": 50}, "B2": {"cost": 10}})
+    files[1].write_text(json.dumps(news))
+    (trial := tmp_path / "trial.jsonl").write_text('{"type": "call.pinned", "data": {"call": "C", "berth": "B1"}}\n')
+    daemon = Process(["--port", files[0], *bus], tmp_path / "daemon.log", None)
+
+    def berths():
+        return [visit["berth"] for visit in daemon.http.get("/v1/ports/XXTST/plan").json().get("calls", ())]
+
+    try:
+        until(daemon.ready)
+        run("send", files[1], *bus)
+        until(lambda: berths() == ["B2"])
+        assert "C: Does not wait." in run("explain", *bus)
+        assert "handling +40" in run("what-if", trial, "--apply", *bus)
+        until(lambda: berths() == ["B1"])
+        assert "C has berth B2" in run("unpin", "C", "--wait", 90, *bus)
+    finally:
+        daemon.kill()

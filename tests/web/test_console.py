@@ -86,6 +86,22 @@ def test_it_shows_and_explains_the_plan_and_follows_events(daemon, page):
     expect(bar(page, "C", "B1")).to_be_visible()
 
 
+def test_the_background_pans_and_the_wheel_zooms(daemon, page):
+    page.goto(daemon.url)
+    before, empty = bar(page, "B").bounding_box(), page.locator('[data-berth="B3"] .track').bounding_box()
+    page.mouse.move(empty["x"] + 300, empty["y"] + 8)
+    page.mouse.down()
+    page.mouse.move(empty["x"] + 400, empty["y"] + 8, steps=3)
+    page.mouse.up()
+    until(lambda: bar(page, "B").bounding_box()["x"] == pytest.approx(before["x"] + 100, abs=2))
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -100)
+    page.keyboard.up("Control")
+    until(lambda: bar(page, "B").bounding_box()["width"] > 1.2 * before["width"])
+    press(page, "Follow now")
+    until(lambda: bar(page, "B").bounding_box() == before)
+
+
 def test_dragging_pins_and_a_pin_that_cannot_hold_is_reported(daemon, page):
     page.goto(daemon.url)
     drag(page, "C", "B1")

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from collections import Counter
+from datetime import timedelta
 
 import httpx
 import psutil
@@ -68,7 +69,7 @@ def test_explanations_account_for_every_idle_minute_and_the_whole_cost_of_a_busy
         assert sum(getattr(why.cost, part) for why in reasons.values()) == pytest.approx(getattr(plan.cost, part))
     for visit in plan.calls:
         call = facts.calls[visit.call]
-        busy = sum((move.end - move.start) / HOUR for move in visit.movements) + call.handling_minutes / 60
-        idle = sum((wait.until - wait.since) / HOUR for wait in reasons[visit.call].waits)
-        assert 0 <= (visit.movements[-1].end - call.eta) / HOUR - busy - idle < port.step_minutes / 60
+        busy = sum((move.end - move.start for move in visit.movements), timedelta(minutes=call.handling_minutes))
+        idle = sum((wait.until - wait.since for wait in reasons[visit.call].waits), timedelta())
+        assert timedelta() <= visit.movements[-1].end - call.eta - busy - idle < timedelta(minutes=port.step_minutes)
     assert len({wait.cause for why in reasons.values() for wait in why.waits}) > 2

@@ -1,13 +1,17 @@
 """Each reason on a plan small enough to check by eye."""
 
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from daemon.demo.traffic import Traffic, demo_port
 from planner.explain import explain
 from planner.explain.compare import compare
 from planner.explain.pilots import shifts_between
 from planner.explain.water import high_enough
+from planner.planning import fallback_plan
+from planner.validator import faults
 from tests.web.scenes import MIDNIGHT, at, call, closure, event, facts, pilotage, plan, port, tide, visit
 
 SHALLOW = {"id": "main", "transit_minutes": 60, "depth_m": 10, "under_keel_m": 1}
@@ -202,3 +206,31 @@ def test_a_comparison_lists_what_differs_and_brackets_the_price():
         "off": "no longer planned",
         "new": "berths at B1 on Mon 21:00",
     }
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_validator_agrees_with_each_cause_on_a_busy_plan(seed):
+    """Start a movement at a step of its wait: a rule breaks exactly when the explanation names an obstacle."""
+    channel = demo_port().channels[0].model_copy(update={"one_way": bool(seed)})
+    the_port = demo_port().model_copy(update={"pilotage": None, "anchorages": (), "channels": (channel,)})
+    events = [each for each in Traffic(the_port, MIDNIGHT, seed).opening(MIDNIGHT) if each.type != "call.progress"]
+    snapshot = facts(the_port, *events)
+    snapshot = replace(snapshot, calls={name: each for name, each in snapshot.calls.items() if each.eta > MIDNIGHT})
+    the_plan, step, seen = fallback_plan(the_port, snapshot, None), timedelta(minutes=the_port.step_minutes), set()
+
+    def broken_rules(served, index, start):
+        moves, move = list(served.movements), served.movements[index]
+        moves[index] = move.model_copy(update={"start": start, "end": start + (move.end - move.start)})
+        calls = [each.model_copy(update={"movements": moves}) if each is served else each for each in the_plan.calls]
+        found = faults(the_port, snapshot, the_plan.model_copy(update={"calls": calls}))
+        return [fault for fault in found if "cost" not in fault.lower()]
+
+    for served, why in zip(the_plan.calls, explain(the_port, snapshot, the_plan), strict=False):
+        for wait in why.waits:
+            leaving = wait.place != "sea"
+            # An earlier berthing lengthens the stay, which may break a rule that the wait itself does not.
+            if leaving or wait.cause != "choice":
+                for start in wait.since, wait.until - step:
+                    assert bool(broken_rules(served, leaving, start)) == (wait.cause != "choice"), wait
+                seen.add(wait.cause)
+    assert {"berth", "tide", "channel"} <= seen

@@ -5,7 +5,7 @@ import { DAY, HOUR, MINUTE } from "./time.js";
 // Positions are percentages of a lane's width.
 export function axisFor([start, end], width, clock) {
   const x = d3.scaleLinear([start, end], [0, 100]);
-  const clamped = (moment) => x(Math.min(Math.max(moment, x.invert(-0.5)), x.invert(100.5)));
+  const clamped = (moment) => x(Math.min(Math.max(moment, x.invert(-0.1)), x.invert(100.5)));
   const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
   const remsOf = (ms) => ((ms / (end - start)) * width) / rem;
   const hours = [0.5, 1, 2, 3, 6, 12].find((count) => remsOf(count * HOUR) >= 3.2) ?? 24;
@@ -20,13 +20,19 @@ export function axisFor([start, end], width, clock) {
     remsOf,
     shows: (from, until) => until >= start && from <= end,
     span: (from, until) => ({ left: `${clamped(from)}%`, width: `${clamped(until) - clamped(from)}%` }),
-    ticks: hours < 24 ? every(hours * HOUR, 0).flatMap(clock.moments).filter((at) => at >= start && at <= end) : [],
+    ticks:
+      hours < 24
+        ? every(hours * HOUR, 0)
+            .flatMap(clock.moments)
+            .filter((at) => at >= start && at <= end)
+        : [],
     days: d3.pairs(midnights.filter(Boolean)).filter(([from, until]) => until > start && from < end),
   };
 }
 
 export function Ruler({ axis, clock, now, trackRef, live }) {
-  const clear = (at) => axis.remsOf(Math.abs(at - now)) > 3.6 && axis.remsOf(Math.min(at - axis.start, axis.end - at)) > 1.2;
+  const clear = (at) =>
+    axis.remsOf(Math.abs(at - now)) > 3.6 && axis.remsOf(Math.min(at - axis.start, axis.end - at)) > 1.2;
   return html`<div class="lane ruler" aria-hidden="true">
     <div class="label"><small>${clock.offsetName(now)}</small></div>
     <div class="track" ref=${trackRef}>

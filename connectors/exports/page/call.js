@@ -17,19 +17,29 @@ function Steps({ board, call, onSelect }) {
     at: move.start,
     kind: "move",
     title: `${sentence(move.from)} to ${move.to}`,
-    body: [`Until ${time(move.end)}`, board.port.channels.length > 1 && move.channel && `by ${move.channel}`, move.duty && `duty ${move.duty}`].filter(Boolean).join(" · "),
+    body: [
+      `Until ${time(move.end)}`,
+      board.port.channels.length > 1 && move.channel && `by ${move.channel}`,
+      move.duty && `duty ${move.duty}`,
+    ]
+      .filter(Boolean)
+      .join(" · "),
   }));
   return html`<ol class="steps">
-    ${d3.sort([...waits, ...moves], (step) => step.at).map(
-      ({ at, kind, title, body }) => html`<li class=${kind}><time>${short(at)}</time><div><b>${title}</b><p>${body}</p></div></li>`,
-    )}
+    ${d3
+      .sort([...waits, ...moves], (step) => step.at)
+      .map(
+        ({ at, kind, title, body }) =>
+          html`<li class=${kind}><time>${short(at)}</time><div><b>${title}</b><p>${body}</p></div></li>`,
+      )}
   </ol>`;
 }
 
 function summaryOf(call) {
   if (call.why) return call.why.summary;
   if (call.state === "unserved") return `Unserved: ${call.reason}`;
-  if (call.state === "unplanned") return call.details.eta ? "Beyond the horizon, or not yet taken into the plan." : "It has no ETA.";
+  if (call.state === "unplanned")
+    return call.details.eta ? "Beyond the horizon, or not yet taken into the plan." : "It has no ETA.";
   return call.state === "served" && "Reasons are worked out for the latest revision only.";
 }
 
@@ -59,12 +69,16 @@ export function CallPanel({ board, call, now, onSelect, actions }) {
     ${summary && html`<p class="verdict">${summary}</p>`}
     ${change && html`<p class="note"><${Icon} name="changed" /><span>${sentence(change.summary)}</span></p>`}
     ${actions?.(call)}
-    ${call.movements.length + call.waits.length > 0 &&
-    html`<h3>${call.state === "unserved" ? "What is in its way" : "Waits and movements"}</h3>
-      <${Steps} board=${board} call=${call} onSelect=${onSelect} />`}
-    ${why?.other_berths.length > 0 &&
-    html`<h3>Other berths when it is due</h3>
-      <ul class="plain">${why.other_berths.map((words) => html`<li>${words}</li>`)}</ul>`}
+    ${
+      call.movements.length + call.waits.length > 0 &&
+      html`<h3>${call.state === "unserved" ? "What is in its way" : "Waits and movements"}</h3>
+      <${Steps} board=${board} call=${call} onSelect=${onSelect} />`
+    }
+    ${
+      why?.other_berths.length > 0 &&
+      html`<h3>Other berths when it is due</h3>
+      <ul class="plain">${why.other_berths.map((words) => html`<li>${words}</li>`)}</ul>`
+    }
     <h3>Details</h3>
     <${Facts}
       rows=${[

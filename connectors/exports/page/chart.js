@@ -9,7 +9,9 @@ import { Channels, Pilots } from "./traffic.js";
 import { Journey, Tide } from "./tide.js";
 
 function wholePlan(board) {
-  const times = board.calls.flatMap((call) => (call.state === "served" ? call.movements : [])).flatMap((move) => [move.start, move.end]);
+  const times = board.calls
+    .flatMap((call) => (call.state === "served" ? call.movements : []))
+    .flatMap((move) => [move.start, move.end]);
   const [start, end] = times.length ? d3.extent([board.plan.at, ...times]) : [board.plan.at, board.plan.at + DAY];
   return zoomed([start - Math.min((end - start) / 20, DAY), end + HOUR], 1.01, start);
 }
@@ -25,7 +27,9 @@ function aroundNow(now, length) {
 function neighbour(event) {
   return (bars, index, step) => {
     if (/Left|Right/.test(event.key)) return bars[index + step];
-    const others = (step > 0 ? bars.slice(index) : bars.slice(0, index).reverse()).filter((bar) => bar.parentNode !== event.target.parentNode);
+    const others = (step > 0 ? bars.slice(index) : bars.slice(0, index).reverse()).filter(
+      (bar) => bar.parentNode !== event.target.parentNode,
+    );
     const lane = others.filter((bar) => bar.parentNode === others[0].parentNode);
     return d3.least(lane, (bar) => Math.abs(bar.offsetLeft - event.target.offsetLeft));
   };
@@ -47,7 +51,8 @@ export function Chart({ board, now, live, selected, onSelect, marks, allGhosts, 
   const [length, setLength] = useState(() => Math.min(Math.max(board.port.planning.horizon_hours + 12, 24), 48) * HOUR);
   const range = chosen ?? aroundNow(now, length);
   const [start, end] = range;
-  const zoom = (factor) => (chosen ? setChosen(zoomed(range, factor)) : setLength(zoomed(range, factor, 0).reduce((a, b) => b - a)));
+  const zoom = (factor) =>
+    chosen ? setChosen(zoomed(range, factor)) : setLength(zoomed(range, factor, 0).reduce((a, b) => b - a));
   const pan = (share) => setChosen(range.map((edge) => edge + (end - start) * share));
   const axis = useMemo(() => axisFor(range, width, board.clock), [start, end, width, board.clock]);
   const call = board.byId.get(selected);
@@ -59,19 +64,27 @@ export function Chart({ board, now, live, selected, onSelect, marks, allGhosts, 
     const at = call?.alongside ?? { start: call?.details.eta, end: call?.details.eta };
     if (at.start && !axis.shows(at.start, at.end)) setChosen(aroundNow(at.start - (end - start) / 5, end - start));
   }, [selected]);
+  // Stepping through revisions, the view holds still until most of it is the past.
+  const [firstBoard] = useState(board);
   useEffect(() => {
-    if (!live && !axis.shows(now, now)) setChosen(aroundNow(now, end - start));
+    if (!live && board !== firstBoard && (now < start || now > (start + end) / 2))
+      setChosen(aroundNow(now, end - start));
   }, [board]);
 
   // The clock ticks every second, but the lanes change only from step to step.
   const stepNow = Math.floor(now / board.step) * board.step;
   const view = useMemo(() => {
     const inSight = ({ alongside, state, details }) =>
-      alongside ? axis.shows(alongside.start, alongside.end) : state === "unserved" && axis.shows(details.eta, details.eta);
+      alongside
+        ? axis.shows(alongside.start, alongside.end)
+        : state === "unserved" && axis.shows(details.eta, details.eta);
     const tabStop = (call && inSight(call) ? call : board.calls.find(inSight))?.call;
     return { board, axis, now: stepNow, selected, marks, allGhosts, tabStop, pinnable: Boolean(onPin) };
   }, [board, axis, stepNow, selected, marks, allGhosts, Boolean(onPin)]);
-  const head = useMemo(() => html`<${Tide} ...${{ board, axis, call }} /><${Journey} ...${{ board, axis, call }} />`, [view]);
+  const head = useMemo(
+    () => html`<${Tide} ...${{ board, axis, call }} /><${Journey} ...${{ board, axis, call }} />`,
+    [view],
+  );
   const places = useMemo(() => html`<${Places} view=${view} draft=${draft} />`, [view, draft]);
   const traffic = useMemo(() => html`<${Channels} view=${view} /><${Pilots} view=${view} />`, [view]);
 
@@ -85,7 +98,8 @@ export function Chart({ board, now, live, selected, onSelect, marks, allGhosts, 
     else if ("+=-".includes(event.key)) zoom(event.key === "-" ? 1.5 : 1 / 1.5);
     else rove(event, "button.bar", neighbour(event));
   }
-  const onClick = ({ target }) => target.closest(".track") && onSelect(target.closest("[data-call]")?.dataset.call ?? null);
+  const onClick = ({ target }) =>
+    target.closest(".track") && onSelect(target.closest("[data-call]")?.dataset.call ?? null);
 
   return html`<section class="card chart-card" aria-label="Chart" onKeyDown=${onKeyDown}>
     <div class="card-head">

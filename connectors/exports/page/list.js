@@ -12,8 +12,18 @@ const COLUMNS = [
   { title: "ETA", value: (call) => call.details.eta, show: moment },
   { title: "Berths", value: (call) => call.alongside?.start, show: moment },
   { title: "Unberths", value: (call) => (call.alongside?.end < Infinity ? call.alongside.end : null), show: moment },
-  { title: "Draught", value: (call) => call.details.draught_m || null, show: (metres) => `${metres.toFixed(1)} m`, number: true },
-  { title: "Wait", value: (call) => d3.sum(call.waits, (wait) => wait.until - wait.from) * (call.state === "served") || null, show: duration, number: true },
+  {
+    title: "Draught",
+    value: (call) => call.details.draught_m || null,
+    show: (metres) => `${metres.toFixed(1)} m`,
+    number: true,
+  },
+  {
+    title: "Wait",
+    value: (call) => d3.sum(call.waits, (wait) => wait.until - wait.from) * (call.state === "served") || null,
+    show: duration,
+    number: true,
+  },
   { title: "Mainly", value: (call) => CAUSES[call.why?.main_cause] },
   { title: "Cost", value: (call) => call.why?.cost.total, show: money, number: true },
 ];
@@ -23,7 +33,9 @@ const { compare } = new Intl.Collator("en", { numeric: true });
 function sorted(calls, { column, direction }, now) {
   const keyed = calls.map((call) => [column.value(call, now) ?? null, call]);
   keyed.sort(([a], [b]) =>
-    a === null || b === null ? (a === null) - (b === null) : direction * (typeof a === "string" ? compare(a, b) : a - b),
+    a === null || b === null
+      ? (a === null) - (b === null)
+      : direction * (typeof a === "string" ? compare(a, b) : a - b),
   );
   return keyed.map(([, call]) => call);
 }
@@ -32,8 +44,13 @@ export function CallList({ board, now, selected, onSelect, marks }) {
   const [order, setOrder] = useState({ column: COLUMNS[4], direction: 1 });
   const [search, setSearch] = useState("");
   const wanted = search.trim().toLowerCase();
-  const matches = (call) => [call.name, call.call, call.berth, call.details.imo, phaseOf(call, now)].join("\n").toLowerCase().includes(wanted);
-  const calls = sorted(board.calls.filter((call) => (wanted ? matches(call) : call.state !== "sailed")), order, now);
+  const matches = (call) =>
+    [call.name, call.call, call.berth, call.details.imo, phaseOf(call, now)].join("\n").toLowerCase().includes(wanted);
+  const calls = sorted(
+    board.calls.filter((call) => (wanted ? matches(call) : call.state !== "sailed")),
+    order,
+    now,
+  );
   const tabStop = calls.find((call) => call.call === selected) ?? calls[0];
 
   const heading = (column) => {
@@ -48,7 +65,8 @@ export function CallList({ board, now, selected, onSelect, marks }) {
     const content = value(call, now) ?? null;
     return html`<td class=${number && "number"}>${content !== null && show(content, board)}</td>`;
   };
-  const flag = (name, words) => html`<span role="img" aria-label=${words} title=${words}><${Icon} name=${name} /></span>`;
+  const flag = (name, words) =>
+    html`<span role="img" aria-label=${words} title=${words}><${Icon} name=${name} /></span>`;
   const row = (call) =>
     html`<tr key=${call.call} class=${classes(call.state, { selected: call.call === selected })} onClick=${() => onSelect(call.call)}>
       <th scope="row">

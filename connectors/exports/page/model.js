@@ -74,7 +74,7 @@ export function triggerText({ kind, events, operator, reason }) {
 // Put each item in the first row where it overlaps no other.
 export function pack(items) {
   const rows = [];
-  for (const item of items.toSorted((a, b) => a.start - b.start)) {
+  for (const item of items.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
     const row = rows.find((candidate) => candidate.at(-1).end <= item.start);
     if (row) row.push(item);
     else rows.push([item]);

@@ -20,14 +20,25 @@ export function Figures({ board }) {
     ["Revision", board.trial ? "What-if" : plan.revision, `made ${clock.short(plan.at)}`],
     ["Cost", money(plan.cost.total), `${money(plan.cost.waiting + plan.cost.lateness)} for delay`],
     ["Gap", ...gapOf(plan)],
-    ["Served", count("served"), count("unserved") ? `${count("unserved")} unserved` : "none unserved", count("unserved")],
-    calls.some((call) => call.why) && ["Waiting", `${+(d3.sum(delays) / 60).toFixed(1)} h`, `over ${plural(delays.length, "call")}`],
+    [
+      "Served",
+      count("served"),
+      count("unserved") ? `${count("unserved")} unserved` : "none unserved",
+      count("unserved"),
+    ],
+    calls.some((call) => call.why) && [
+      "Waiting",
+      `${+(d3.sum(delays) / 60).toFixed(1)} h`,
+      `over ${plural(delays.length, "call")}`,
+    ],
   ];
   return html`<dl class="figures">
-    ${figures.filter(Boolean).map(
-      ([name, value, note, bad]) =>
-        html`<div data-figure=${name}><dt>${name}</dt><dd><b>${value}</b><small class=${bad ? "bad" : ""}>${note}</small></dd></div>`,
-    )}
+    ${figures
+      .filter(Boolean)
+      .map(
+        ([name, value, note, bad]) =>
+          html`<div data-figure=${name}><dt>${name}</dt><dd><b>${value}</b><small class=${bad ? "bad" : ""}>${note}</small></dd></div>`,
+      )}
   </dl>`;
 }
 
@@ -49,13 +60,18 @@ export function Overview({ board, onSelect, children }) {
   return html`
     <h3>Needs attention</h3>
     ${!items.length && html`<p class="note good"><${Icon} name="check" /><span>Every call is served, with no conflict.</span></p>`}
-    ${items.map(
-      ({ kind, text, calls, bad }) =>
-        html`<p class="note ${bad ? "bad" : ""}">
+    ${d3
+      .groups(items, ({ kind, text }) => kind + text)
+      .map(
+        ([, alike]) =>
+          html`<p class="note ${alike[0].bad ? "bad" : ""}">
           <${Icon} name="alert" />
-          <span><b>${kind}:</b> ${text} <${CallLinks} board=${board} calls=${calls.slice(0, 8)} onSelect=${onSelect} /></span>
+          <span>
+            <b>${alike[0].kind}:</b> ${alike[0].text}<br />
+            <${CallLinks} board=${board} calls=${alike.flatMap(({ calls }) => calls)} onSelect=${onSelect} />
+          </span>
         </p>`,
-    )}
+      )}
     <h3>Cost by part</h3>
     <table class="costs">
       ${COST_PARTS.map(
@@ -72,7 +88,10 @@ export function Overview({ board, onSelect, children }) {
       rows=${[
         ["No plan can cost less than", bound !== null && money(bound)],
         ["Solved in", `${seconds.toFixed(1)} s`],
-        ["Reused", reused.columns + reused.cuts > 0 && `${plural(reused.columns, "column")}, ${plural(reused.cuts, "cut")}`],
+        [
+          "Reused",
+          reused.columns + reused.cuts > 0 && `${plural(reused.columns, "column")}, ${plural(reused.cuts, "cut")}`,
+        ],
       ]}
     />
     <h3>What changed</h3>

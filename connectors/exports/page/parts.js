@@ -5,7 +5,10 @@ import { nameOf } from "./model.js";
 export const COST_PARTS = ["waiting", "lateness", "handling", "pilots", "unserved", "changes"];
 
 export const CallLinks = ({ board, calls, onSelect, prefix = "" }) =>
-  calls.map((id) => html`<button type="button" class="link" onClick=${() => onSelect(id)}>${prefix}${nameOf(board, id)}</button>`);
+  calls.map(
+    (id) =>
+      html`<button type="button" class="link" onClick=${() => onSelect(id)}>${prefix}${nameOf(board, id)}</button>`,
+  );
 
 export const Facts = ({ rows }) =>
   html`<dl class="facts">${rows.filter(([, value]) => value).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>`;

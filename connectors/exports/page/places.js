@@ -24,7 +24,12 @@ function bar({ call, place, start, end }, view, kind) {
   const rems = axis.remsOf(until - from);
   const idle = kind === "berth" && call.waits.find((wait) => wait.place === place && wait.from < until);
   const movable = view.pinnable && kind !== "anchored" && canPin(call, now);
-  const state = { gone: end <= now && place, here: place && start <= now && now < end, changed, conflict: call.conflict };
+  const state = {
+    gone: end <= now && place,
+    here: place && start <= now && now < end,
+    changed,
+    conflict: call.conflict,
+  };
   return html`<button
     type="button"
     key=${`${call.call} ${kind === "anchored" && hasBerthed(call, start)}`}
@@ -40,8 +45,11 @@ function bar({ call, place, start, end }, view, kind) {
     ${call.conflict && html`<${Icon} name="alert" />`}${call.pin && kind !== "anchored" && html`<${Icon} name="pin" />`}
     ${changed && html`<${Icon} name="changed" />`}
     <span class="name">${rems > 1.4 && call.name}</span>
-    ${waiting > 0 && rems > 7 + call.name.length * 0.42 &&
-    html`<span class="delay" data-text=${duration(waiting * MINUTE)}><${Icon} name="clock" /></span>`}
+    ${
+      waiting > 0 &&
+      rems > 7 + call.name.length * 0.42 &&
+      html`<span class="delay" data-text=${duration(waiting * MINUTE)}><${Icon} name="clock" /></span>`
+    }
   </button>`;
 }
 
@@ -63,7 +71,10 @@ const metres = (place) => [place.length_m, place.depth_m].filter((value) => valu
 export function Places({ view, draft }) {
   const { board, axis } = view;
   const all = board.calls.flatMap((call) => call.stays.map((stay) => ({ ...stay, call })));
-  const stays = d3.group(d3.sort(all, (stay) => stay.start), (stay) => stay.place);
+  const stays = d3.group(
+    d3.sort(all, (stay) => stay.start),
+    (stay) => stay.place,
+  );
   const before = d3.group(ghosts(view), (stay) => stay.place);
   const shown = (items) => items.filter(({ start, end }) => axis.shows(start, end));
   // A berth has one row, unless facts have put two vessels in it at once.
@@ -95,12 +106,16 @@ export function Places({ view, draft }) {
         <//>`,
     );
   return html`
-    ${unserved.length > 0 &&
-    html`<${Section} key="unserved" title="Unserved">
+    ${
+      unserved.length > 0 &&
+      html`<${Section} key="unserved" title="Unserved">
       ${pack(unserved).map((row) => html`<${Lane} kind="thin">${shown(row).map((item) => bar(item, view, "refused"))}<//>`)}
-    <//>`}
+    <//>`
+    }
     <${Section} key="berths" title="Berths">${board.port.berths.flatMap(berthLanes)}<//>
-    ${board.port.anchorages.length > 0 &&
-    html`<${Section} key="anchorages" title="Anchorages">${board.port.anchorages.flatMap(anchorageLanes)}<//>`}
+    ${
+      board.port.anchorages.length > 0 &&
+      html`<${Section} key="anchorages" title="Anchorages">${board.port.anchorages.flatMap(anchorageLanes)}<//>`
+    }
   `;
 }

@@ -5,7 +5,8 @@ import { Workspace, useFocus } from "./workspace.js";
 
 const { index, pool } = JSON.parse(document.getElementById("revisions").textContent);
 const unpool = (part) => (Array.isArray(part) ? part.map(unpool) : pool[part]);
-const boardAt = (position) => prepare(Object.fromEntries(Object.entries(index[position]).map(([key, part]) => [key, unpool(part)])));
+const boardAt = (position) =>
+  prepare(Object.fromEntries(Object.entries(index[position]).map(([key, part]) => [key, unpool(part)])));
 
 function Page() {
   const last = index.length - 1;
@@ -17,10 +18,12 @@ function Page() {
   return html`<header class="top">
       <${Brand}><h1>${board.port.name ?? board.port.id}</h1><//>
       <div class="slider">
-        ${last > 0 &&
-        html`<${IconButton} name="left" label="Previous revision" onClick=${() => setPosition(Math.max(position - 1, 0))} />
+        ${
+          last > 0 &&
+          html`<${IconButton} name="left" label="Previous revision" onClick=${() => setPosition(Math.max(position - 1, 0))} />
           <input type="range" aria-label="Revision" aria-valuetext=${words} min="0" max=${last} value=${position} onInput=${(event) => setPosition(+event.target.value)} />
-          <${IconButton} name="right" label="Next revision" onClick=${() => setPosition(Math.min(position + 1, last))} />`}
+          <${IconButton} name="right" label="Next revision" onClick=${() => setPosition(Math.min(position + 1, last))} />`
+        }
         <output>${words} <small>${board.clock.zone}</small></output>
       </div>
       <${ThemeButton} />

@@ -8,8 +8,12 @@ import { Lane } from "./lane.js";
 export function tideNeed(board, call) {
   const needs = call?.why?.tide ?? [];
   const used = needs.filter(({ channel }) => call.movements.some((move) => move.channel === channel));
-  const need = call?.movements.length ? d3.greatest(used, (each) => each.height_m) : d3.least(needs, (each) => each.height_m);
-  return need && (board.windows.find((each) => each.channel === need.channel && each.height_m === need.height_m) ?? need);
+  const need = call?.movements.length
+    ? d3.greatest(used, (each) => each.height_m)
+    : d3.least(needs, (each) => each.height_m);
+  return (
+    need && (board.windows.find((each) => each.channel === need.channel && each.height_m === need.height_m) ?? need)
+  );
 }
 
 function highWaters(points) {
@@ -28,9 +32,16 @@ export function Tide({ board, axis, call }) {
   const y = d3.scaleLinear([low - 0.1, high + 0.1], [98, 24]);
   const index = (moment) => d3.bisector(([at]) => at).left(board.tide, moment);
   const points = board.tide.slice(Math.max(index(axis.start) - 1, 0), index(axis.end) + 1);
-  const area = d3.area().x(([at]) => axis.x(at)).y0(100).y1(([, height]) => y(height));
+  const area = d3
+    .area()
+    .x(([at]) => axis.x(at))
+    .y0(100)
+    .y1(([, height]) => y(height));
   const unforecast = board.tide.length
-    ? [[-Infinity, board.tide[0][0]], [board.tide.at(-1)[0], Infinity]]
+    ? [
+        [-Infinity, board.tide[0][0]],
+        [board.tide.at(-1)[0], Infinity],
+      ]
     : [[-Infinity, Infinity]];
   const note = bound ? `needs ${bound.height_m.toFixed(1)} m` : need ? "any tide will do" : "";
   return html`<${Lane} kind="tide" label="Tide" note=${note}>
@@ -39,7 +50,10 @@ export function Tide({ board, axis, call }) {
     </svg>
     ${unforecast
       .filter(([from, until]) => axis.remsOf(Math.min(until, axis.end) - Math.max(from, axis.start)) > 9)
-      .map(([from, until]) => html`<span class="unforecast" style=${axis.span(from, until)}>No forecast: ${assumed} m assumed</span>`)}
+      .map(
+        ([from, until]) =>
+          html`<span class="unforecast" style=${axis.span(from, until)}>No forecast: ${assumed} m assumed</span>`,
+      )}
     ${bound?.windows
       .filter(({ from, until }) => axis.shows(from, until))
       .map(({ from, until }) => {
@@ -49,13 +63,17 @@ export function Tide({ board, axis, call }) {
         </span>`;
       })}
     ${bound && html`<i class="need" style=${{ top: `${y(bound.height_m)}%` }} />`}
-    ${axis.remsOf(12 * HOUR) > 6.5 &&
-    highWaters(points).filter(([at]) => axis.remsOf(Math.min(at - axis.start, axis.end - at)) > 2).map(
-      ([at, height]) =>
-        html`<span class="high" style=${{ left: `${axis.x(at)}%`, top: `${y(height)}%` }}>
+    ${
+      axis.remsOf(12 * HOUR) > 6.5 &&
+      highWaters(points)
+        .filter(([at]) => axis.remsOf(Math.min(at - axis.start, axis.end - at)) > 2)
+        .map(
+          ([at, height]) =>
+            html`<span class="high" style=${{ left: `${axis.x(at)}%`, top: `${y(height)}%` }}>
           ${height.toFixed(1)} m ${board.clock.time(at)}
         </span>`,
-    )}
+        )
+    }
   <//>`;
 }
 

@@ -27,7 +27,10 @@ function transit(move, channel, { board, axis, selected }) {
 export function Channels({ view }) {
   const { board, axis } = view;
   if (!board.port.channels.length) return null;
-  const moves = d3.group(movesOf(board).filter(({ start, end }) => axis.shows(start, end)), (move) => move.channel);
+  const moves = d3.group(
+    movesOf(board).filter(({ start, end }) => axis.shows(start, end)),
+    (move) => move.channel,
+  );
   return html`<${Section} title="Channels">
     ${board.port.channels.map((channel) => {
       const own = moves.get(channel.id) ?? [];

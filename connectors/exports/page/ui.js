@@ -35,7 +35,8 @@ export const IconButton = ({ name, label, ...rest }) =>
     <${Icon} name=${name} />
   </button>`;
 
-export const classes = (fixed, optional) => [fixed, ...Object.keys(optional).filter((name) => optional[name])].join(" ");
+export const classes = (fixed, optional) =>
+  [fixed, ...Object.keys(optional).filter((name) => optional[name])].join(" ");
 export const plural = (count, word) => `${count} ${word}${count === 1 ? "" : "s"}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

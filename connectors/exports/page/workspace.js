@@ -26,8 +26,15 @@ export function Workspace({ board, now, focus, marks, live, allGhosts, onPin, ca
     [board, stepNow, selected, marks],
   );
   const all = [
-    { name: "Plan", count: attention(board).length, view: html`<${Overview} ...${{ board, onSelect }}>${planExtras}<//>` },
-    { name: "Call", view: html`<${CallPanel} ...${{ board, now, onSelect }} call=${board.byId.get(selected)} actions=${callActions} />` },
+    {
+      name: "Plan",
+      count: attention(board).length,
+      view: html`<${Overview} ...${{ board, onSelect }}>${planExtras}<//>`,
+    },
+    {
+      name: "Call",
+      view: html`<${CallPanel} ...${{ board, now, onSelect }} call=${board.byId.get(selected)} actions=${callActions} />`,
+    },
     ...tabs,
   ];
   return html`<div class="workspace">

@@ -18,13 +18,27 @@ export const replan = () => ({
 });
 
 export const cancel = (call) =>
-  plain(`Cancel the call of ${call.name}`, "Cancel the call", "It leaves the plan until it is reinstated.", "call.cancelled", { call: call.call });
+  plain(
+    `Cancel the call of ${call.name}`,
+    "Cancel the call",
+    "It leaves the plan until it is reinstated.",
+    "call.cancelled",
+    { call: call.call },
+  );
 
 export const reinstate = (call) =>
-  plain(`Reinstate ${call.name}`, "Reinstate", "It is planned again, with the details that it had.", "call.reinstated", { call: call.call });
+  plain(
+    `Reinstate ${call.name}`,
+    "Reinstate",
+    "It is planned again, with the details that it had.",
+    "call.reinstated",
+    { call: call.call },
+  );
 
 export const release = (call) =>
-  plain(`Release the pin on ${call.name}`, "Release", "Try it first to see what the pin costs.", "call.unpinned", { call: call.call });
+  plain(`Release the pin on ${call.name}`, "Release", "Try it first to see what the pin costs.", "call.unpinned", {
+    call: call.call,
+  });
 
 export const reopen = ({ closure, resource }) =>
   plain(`Reopen ${resource}`, "Reopen", `This lifts the closure “${closure}”.`, "resource.reopened", { closure });
@@ -80,16 +94,21 @@ export function details(board, now, call) {
     event(values) {
       const id = call?.call ?? values.call.trim();
       if (!call && board.byId.has(id)) throw new Error(`There is already a call ${id}. Edit it, or choose another id.`);
-      if (!call && !values.handling_minutes && !values.etd) throw new Error("Give the handling time, or the wanted departure.");
+      if (!call && !values.handling_minutes && !values.etd)
+        throw new Error("Give the handling time, or the wanted departure.");
       const data = {};
-      for (const name of ["vessel", "berth"]) if (values[name] !== (old[name] ?? "")) data[name] = values[name].trim() || null;
-      for (const [name] of CALL_NUMBERS) if (values[name] !== String(old[name] || "")) data[name] = values[name] ? +values[name] : null;
+      for (const name of ["vessel", "berth"])
+        if (values[name] !== (old[name] ?? "")) data[name] = values[name].trim() || null;
+      for (const [name] of CALL_NUMBERS)
+        if (values[name] !== String(old[name] || "")) data[name] = values[name] ? +values[name] : null;
       for (const name of ["eta", "etd"]) {
         const moment = timeFrom(values, name, clock);
         if (minuteOf(moment && Date.parse(moment)) !== minuteOf(old[name])) data[name] = moment;
       }
       if (!Object.keys(data).length) throw new Error("Nothing has been changed.");
-      const words = call ? `Edit ${call.name}: ${Object.keys(data).join(", ").replaceAll("_", " ")}` : `Add ${data.vessel ?? id}`;
+      const words = call
+        ? `Edit ${call.name}: ${Object.keys(data).join(", ").replaceAll("_", " ")}`
+        : `Add ${data.vessel ?? id}`;
       return { type: "call.updated", data: { call: id, ...data }, words };
     },
   };
@@ -121,9 +140,15 @@ export function close(board, now) {
 }
 
 export function pilots(board, now) {
-  const shifts = d3.sort(board.shifts.filter(({ end }) => end > now), ({ start }) => start);
+  const shifts = d3.sort(
+    board.shifts.filter(({ end }) => end > now),
+    ({ start }) => start,
+  );
   const name = ({ shift, start }) => `${shift}, ${board.clock.full(start)}`;
-  const options = shifts.map((shift, index) => [index, `${name(shift)} (${shift.pilots === null ? "no limit" : plural(shift.pilots, "pilot")})`]);
+  const options = shifts.map((shift, index) => [
+    index,
+    `${name(shift)} (${shift.pilots === null ? "no limit" : plural(shift.pilots, "pilot")})`,
+  ]);
   return {
     title: "Change a shift's pilots",
     verb: "Change",

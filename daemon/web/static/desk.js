@@ -14,11 +14,17 @@ function useToast() {
     const timer = setTimeout(() => setToast(null), 6000);
     return () => clearTimeout(timer);
   }, [toast]);
-  return [html`<div class="toast" role="status">${toast && html`<p>${toast.words}</p>`}</div>`, (words) => setToast({ words })];
+  return [
+    html`<div class="toast" role="status">${toast && html`<p>${toast.words}</p>`}</div>`,
+    (words) => setToast({ words }),
+  ];
 }
 
 function Closures({ board, now, onReopen }) {
-  const closures = d3.sort(board.closures.filter(({ until }) => until > now), ({ from }) => from);
+  const closures = d3.sort(
+    board.closures.filter(({ until }) => until > now),
+    ({ from }) => from,
+  );
   if (!closures.length) return null;
   const row = (closure) =>
     html`<li>
@@ -44,7 +50,10 @@ export function Desk({ api, live, ...session }) {
   const marks = useMemo(() => (board === live.board ? live.marks : changedIn(board.plan)), [board, live.marks]);
   const mayAct = status.may_change && !earlier;
   const name = board.port.name ?? board.port.id;
-  useEffect(() => void (document.title = `${live.failure ? "Cut off · " : ""}${name} · Roadstead`), [name, !live.failure]);
+  useEffect(
+    () => void (document.title = `${live.failure ? "Cut off · " : ""}${name} · Roadstead`),
+    [name, !live.failure],
+  );
 
   async function apply(events, by) {
     await api.act(by, wire(events));
@@ -59,7 +68,9 @@ export function Desk({ api, live, ...session }) {
     focus.setTab("What-if");
   }
   const applyTrial = () =>
-    operator ? apply(trial.acts, operator).catch(sorry) : setDialog({ title: "Apply the what-if", verb: "Apply", untriable: true, events: trial.acts });
+    operator
+      ? apply(trial.acts, operator).catch(sorry)
+      : setDialog({ title: "Apply the what-if", verb: "Apply", untriable: true, events: trial.acts });
   const button = (label, act) => html`<button type="button" onClick=${() => setDialog(act())}>${label}</button>`;
   const callActions = (call) =>
     call.state !== "sailed" &&
@@ -78,28 +89,41 @@ export function Desk({ api, live, ...session }) {
   const { onSelect } = focus;
   const onView = (revision) => api.board(revision).then((raw) => setEarlier(prepare(raw)), sorry);
   const tabs = [
-    status.may_change && { name: "What-if", count: trial.acts.length, view: html`<${TrialPanel} ...${{ trial, onSelect }} live=${live.board} onApply=${applyTrial} />` },
+    status.may_change && {
+      name: "What-if",
+      count: trial.acts.length,
+      view: html`<${TrialPanel} ...${{ trial, onSelect }} live=${live.board} onApply=${applyTrial} />`,
+    },
     { name: "History", view: html`<${History} ...${{ api, onSelect, onView }} board=${live.board} />` },
-    { name: "Rejected", count: live.rejections.length, view: html`<${Rejections} rejections=${live.rejections} clock=${board.clock} />` },
+    {
+      name: "Rejected",
+      count: live.rejections.length,
+      view: html`<${Rejections} rejections=${live.rejections} clock=${board.clock} />`,
+    },
   ].filter(Boolean);
   const form = { operator, onClose: () => setDialog(null) };
 
   return html`
     <${Header} ...${{ live, ...session }} acts=${headerActs} onExport=${(format) => api.download(format).catch(sorry)} />
     <${Alarms} live=${live} />
-    ${earlier &&
-    html`<${Banner} kind="trial">
+    ${
+      earlier &&
+      html`<${Banner} kind="trial">
       <span><b>Revision ${earlier.plan.revision}, from ${board.clock.full(earlier.plan.at)}.</b> This is not the live plan. The tide and closures are as known now.</span>
       <button type="button" onClick=${() => setEarlier(null)}>Back to live</button>
-    <//>`}
-    ${!earlier && trial.result &&
-    html`<${Banner} kind="trial">
+    <//>`
+    }
+    ${
+      !earlier &&
+      trial.result &&
+      html`<${Banner} kind="trial">
       <span>
         ${trialBoard ? html`<b>What-if, not published.</b> Dashed outlines show where calls lie without it.` : html`<b>The live plan.</b> A what-if is waiting.`}
         ${trial.result.board.plan.revision <= live.board.plan.revision && " The live plan has changed since it was solved."}
       </span>
       <button type="button" onClick=${() => setPeeking(!peeking)}>${trialBoard ? "Show live" : "Show what-if"}</button>
-    <//>`}
+    <//>`
+    }
     <${Workspace}
       ...${{ board, focus, marks, tabs }}
       now=${earlier ? earlier.plan.at : now}

@@ -55,9 +55,11 @@ export function Field({ label, wide, options, initial, onChange, ...rest }) {
   const [first] = useState(value);
   return html`<label class=${wide && "wide"}>
     <span>${label}</span>
-    ${options
-      ? html`<select value=${value} onInput=${onInput} ...${rest}>${options.map(([key, text]) => html`<option key=${key} value=${key}>${text}</option>`)}</select>`
-      : html`<input defaultValue=${rest.type === "file" ? undefined : first} onInput=${onInput} autocomplete="off" ...${rest} />`}
+    ${
+      options
+        ? html`<select value=${value} onInput=${onInput} ...${rest}>${options.map(([key, text]) => html`<option key=${key} value=${key}>${text}</option>`)}</select>`
+        : html`<input defaultValue=${rest.type === "file" ? undefined : first} onInput=${onInput} autocomplete="off" ...${rest} />`
+    }
   </label>`;
 }
 
@@ -68,20 +70,25 @@ export function TimeField({ clock, initial, name, label, ...rest }) {
   const [text, setText] = useState(initial ? clock.input(initial) : "");
   const moments = text ? momentsOf(clock, text) : [];
   return html`<${Field} type="datetime-local" min="1971-01-01T00:00" max="2199-12-31T23:59" initial=${text} onChange=${setText} ...${{ name, label, ...rest }} />
-    ${moments.length > 1 &&
-    html`<${Field}
+    ${
+      moments.length > 1 &&
+      html`<${Field}
       key=${text}
       name="${name}.which"
       label="${label}: the clocks show this time twice"
       required
       initial=${moments.includes(initial) ? initial : ""}
       options=${[["", "Choose"], ...moments.toSorted().map((at, index) => [at, `The ${index ? "second" : "first"}, ${clock.offsetName(at)}`])]}
-    />`}`;
+    />`
+    }`;
 }
 
 export function timeFrom(values, name, clock) {
   if (!values[name]) return null;
   const moments = momentsOf(clock, values[name]);
-  if (!moments.length) throw new Error(`${values[name].replace("T", " ")} is skipped when the clocks go forward in ${clock.zone}. Choose another time.`);
+  if (!moments.length)
+    throw new Error(
+      `${values[name].replace("T", " ")} is skipped when the clocks go forward in ${clock.zone}. Choose another time.`,
+    );
   return new Date(moments.length > 1 ? +values[`${name}.which`] : moments[0]).toISOString();
 }

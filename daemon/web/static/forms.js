@@ -47,9 +47,11 @@ export function UploadDialog({ api, board, operator, onSigned, onClose }) {
     </details>
     <${OperatorField} operator=${operator} />
     <div class="wide" role="status">
-      ${result &&
-      html`<p class="note good"><${Icon} name="check" /><span>Imported ${plural(result.accepted, "event")} (${result.kind}).</span></p>
-        <ul class="plain report">${result.report.map((line) => html`<li>${line}</li>`)}</ul>`}
+      ${
+        result &&
+        html`<p class="note good"><${Icon} name="check" /><span>Imported ${plural(result.accepted, "event")} (${result.kind}).</span></p>
+        <ul class="plain report">${result.report.map((line) => html`<li>${line}</li>`)}</ul>`
+      }
     </div>
   <//>`;
 }

@@ -31,17 +31,21 @@ export function Header({ live, ports, onPort, onSignOut, acts, onExport }) {
   const [state, icon] = failure ? ["Cut off", "close"] : status.not_ready ? ["Stale", "alert"] : ["Live", "check"];
   return html`<header class="top">
     <${Brand}><h1>${board.port.name ?? board.port.id}</h1><//>
-    ${ports.length > 1 &&
-    html`<select aria-label="Port" value=${board.port.id} onInput=${({ target }) => onPort(target.value)}>${ports.map((id) => html`<option value=${id}>${id}</option>`)}</select>`}
+    ${
+      ports.length > 1 &&
+      html`<select aria-label="Port" value=${board.port.id} onInput=${({ target }) => onPort(target.value)}>${ports.map((id) => html`<option value=${id}>${id}</option>`)}</select>`
+    }
     <div class="clock"><b>${board.clock.time(now)}</b><small>${board.clock.date(now)}<br />${board.clock.zone}</small></div>
     <span class="chip link-state" data-state=${state}><${Icon} name=${icon} />${state}</span>
     ${!status.may_change && html`<span class="chip">Read only</span>`}
     <div class="buttons end">
-      ${status.may_change &&
-      acts.map(
-        ({ label, icon, primary, run }) =>
-          html`<button type="button" class=${primary && "primary"} disabled=${Boolean(failure)} onClick=${run}>${icon && html`<${Icon} name=${icon} />`}${label}</button>`,
-      )}
+      ${
+        status.may_change &&
+        acts.map(
+          ({ label, icon, primary, run }) =>
+            html`<button type="button" class=${primary && "primary"} disabled=${Boolean(failure)} onClick=${run}>${icon && html`<${Icon} name=${icon} />`}${label}</button>`,
+        )
+      }
       ${board.plan.revision > 0 && html`<${ExportMenu} onExport=${onExport} />`}
       ${onSignOut && html`<button type="button" onClick=${onSignOut}>Sign out</button>`}
       <${ThemeButton} />
@@ -49,7 +53,8 @@ export function Header({ live, ports, onPort, onSignOut, acts, onExport }) {
   </header>`;
 }
 
-export const Banner = ({ kind, children }) => html`<div class="banner ${kind}" role=${kind === "trial" ? "status" : undefined}><${Icon} name="alert" />${children}</div>`;
+export const Banner = ({ kind, children }) =>
+  html`<div class="banner ${kind}" role=${kind === "trial" ? "status" : undefined}><${Icon} name="alert" />${children}</div>`;
 
 export function Alarms({ live }) {
   const { board, status, failure, now } = live;
@@ -58,9 +63,14 @@ export function Alarms({ live }) {
   return html`<div role="alert">
     ${failure && html`<${Banner} kind="bad"><span><b>Cut off from the daemon since ${board.clock.short(now)}.</b> ${shown} ${failure.status > 0 && failure.message} Trying again.</span><//>`}
     ${!failure && status.not_ready && html`<${Banner} kind="bad"><span><b>Stale: the daemon cannot plan.</b> ${shown} ${status.not_ready}</span><//>`}
-    ${board.plan.revision > 0 && board.plan.solve.status === "fallback" &&
-    html`<${Banner} kind="warn"><span><b>Fallback plan.</b> The solver failed, so calls are served first come, first served.</span><//>`}
-    ${conflicts.length > 0 &&
-    html`<${Banner} kind="warn"><span><b>Conflict:</b> ${conflicts[0].reason}${conflicts.length > 1 && ` (and ${conflicts.length - 1} more, under Plan)`}</span><//>`}
+    ${
+      board.plan.revision > 0 &&
+      board.plan.solve.status === "fallback" &&
+      html`<${Banner} kind="warn"><span><b>Fallback plan.</b> The solver failed, so calls are served first come, first served.</span><//>`
+    }
+    ${
+      conflicts.length > 0 &&
+      html`<${Banner} kind="warn"><span><b>Conflict:</b> ${conflicts[0].reason}${conflicts.length > 1 && ` (and ${conflicts.length - 1} more, under Plan)`}</span><//>`
+    }
   </div>`;
 }

@@ -9,8 +9,13 @@ const routeOf = (call) => JSON.stringify(call?.movements.map(({ to, start }) => 
 
 // Several revisions may pass between two looks, so the boards themselves are compared.
 function marksAfter({ board: before, marks }, board) {
-  const fresh = before?.plan.revision ? board.calls.filter((call) => routeOf(call) !== routeOf(before.byId.get(call.call))) : [];
-  return new Map([...[...marks].filter(([, at]) => Date.now() - at < MARK_MS), ...fresh.map(({ call }) => [call, Date.now()])]);
+  const fresh = before?.plan.revision
+    ? board.calls.filter((call) => routeOf(call) !== routeOf(before.byId.get(call.call)))
+    : [];
+  return new Map([
+    ...[...marks].filter(([, at]) => Date.now() - at < MARK_MS),
+    ...fresh.map(({ call }) => [call, Date.now()]),
+  ]);
 }
 
 export function useLive(api) {
@@ -26,10 +31,12 @@ export function useLive(api) {
         const status = await api.status();
         const { version } = status;
         // With the broker away the rejections cannot be read, but the plan still can.
-        const [raw, rejections] = version === seen ? [] : await Promise.all([api.board(), api.rejections().catch(() => null)]);
+        const [raw, rejections] =
+          version === seen ? [] : await Promise.all([api.board(), api.rejections().catch(() => null)]);
         const board = raw && prepare(raw);
         seen = version;
-        const news = (old) => board && { board, rejections: rejections ?? old.rejections, marks: marksAfter(old, board) };
+        const news = (old) =>
+          board && { board, rejections: rejections ?? old.rejections, marks: marksAfter(old, board) };
         if (!stopped) setState((old) => ({ ...old, ...news(old), status, failure: null }));
       } catch (failure) {
         if (!stopped) setState((old) => ({ ...old, failure }));
@@ -51,6 +58,9 @@ export function useLive(api) {
   }, [api]);
 
   const recent = [...state.marks].filter(([, at]) => Date.now() - at < MARK_MS).map(([call]) => call);
-  const marks = useMemo(() => new Set([...(state.board ? changedIn(state.board.plan) : []), ...recent]), [state.board, recent.length]);
+  const marks = useMemo(
+    () => new Set([...(state.board ? changedIn(state.board.plan) : []), ...recent]),
+    [state.board, recent.length],
+  );
   return { ...state, marks, now: state.status && Date.parse(state.status.now) };
 }

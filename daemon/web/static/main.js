@@ -20,7 +20,13 @@ function Session({ token, setToken }) {
   const [wanted, setWanted] = useState(new URLSearchParams(location.search).get("port"));
   useEffect(() => {
     if (ports || failure?.status === 401) return undefined;
-    const ask = () => apiFor(token).ports().then((found) => setFound({ ports: found }), (error) => setFound({ failure: error }));
+    const ask = () =>
+      apiFor(token)
+        .ports()
+        .then(
+          (found) => setFound({ ports: found }),
+          (error) => setFound({ failure: error }),
+        );
     const timer = setTimeout(ask, failure ? 1000 : 0);
     return () => clearTimeout(timer);
   }, [failure]);

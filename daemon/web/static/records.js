@@ -12,10 +12,12 @@ function Revision({ plan, before, board, onSelect, onView }) {
         <span class="end">${money(plan.total)}${before && html` <small>${signed(plan.total - before.total)}</small>`}</span>
         <span class="quiet line">${triggerText(plan.trigger)} · ${plural(plan.changes.length, "change")} · ${plan.status}</span>
       </summary>
-      ${open &&
-      html`${plan.trigger.events.length > 0 && html`<p class="quiet"><code>${plan.trigger.events.slice(0, 12).join(", ")}${plan.trigger.events.length > 12 && ", …"}</code></p>`}
+      ${
+        open &&
+        html`${plan.trigger.events.length > 0 && html`<p class="quiet"><code>${plan.trigger.events.slice(0, 12).join(", ")}${plan.trigger.events.length > 12 && ", …"}</code></p>`}
         <${Changes} board=${board} changes=${plan.changes} onSelect=${onSelect} />
-        <button type="button" onClick=${() => onView(plan.revision)}>Show on the chart</button>`}
+        <button type="button" onClick=${() => onView(plan.revision)}>Show on the chart</button>`
+      }
     </details>
   </li>`;
 }

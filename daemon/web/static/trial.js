@@ -27,7 +27,9 @@ export function useTrial(api) {
 
 function proofOf({ at_least: least, at_most: most }) {
   if (least === null || most === null) return "An estimate: one of the two plans has no bound.";
-  return most - least < 0.01 ? "Exact: both plans are proved optimal." : `The true price lies between ${signed(least)} and ${signed(most)}.`;
+  return most - least < 0.01
+    ? "Exact: both plans are proved optimal."
+    : `The true price lies between ${signed(least)} and ${signed(most)}.`;
 }
 
 function Result({ result, live, onSelect }) {
@@ -43,7 +45,10 @@ function Result({ result, live, onSelect }) {
     <p class="quiet">${proofOf(result)}</p>
     ${attention(board)
       .filter(({ text, bad }) => bad && !known.has(text))
-      .map(({ kind, text, calls }) => html`<p class="note bad"><${Icon} name="alert" /><span><b>${kind}, ${board.byId.get(calls[0])?.name}:</b> ${text}</span></p>`)}
+      .map(
+        ({ kind, text, calls }) =>
+          html`<p class="note bad"><${Icon} name="alert" /><span><b>${kind}, ${board.byId.get(calls[0])?.name}:</b> ${text}</span></p>`,
+      )}
     <table class="costs">
       <thead><tr><td />${["Without", "With", "Change"].map((title) => html`<th scope="col" class="number quiet">${title}</th>`)}</tr></thead>
       <tbody>${[...COST_PARTS, "total"].map(row)}</tbody>
@@ -62,7 +67,8 @@ export function TrialPanel({ trial, live, onSelect, onApply }) {
   return html`<h3>Trying</h3>
     <ul class="plain rows">
       ${acts.map(
-        (act) => html`<li><span>${act.words}</span><${IconButton} name="close" label="Leave out: ${act.words}" onClick=${() => setActs(acts.filter((other) => other !== act))} /></li>`,
+        (act) =>
+          html`<li><span>${act.words}</span><${IconButton} name="close" label="Leave out: ${act.words}" onClick=${() => setActs(acts.filter((other) => other !== act))} /></li>`,
       )}
     </ul>
     <div class="buttons">
