@@ -87,9 +87,9 @@ def decode_text(
                 raise
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+        remedy = "Correct that line" if marked_encoding(data) else remedy
         raise InputError(
-            f"{name} line {line}: byte 0x{data[error.start]:02X} is not {known or 'UTF-8'} text, "
-            f"and the file does not name its encoding. {remedy}."
+            f"{name} line {line}: byte 0x{data[error.start]:02X} is not {known or 'UTF-8'} text. {remedy}."
         ) from None
     except (LookupError, ValueError):
         raise InputError(f"{name}: {shown(known)} is not an encoding. Name one such as utf-8 or cp1252.") from None

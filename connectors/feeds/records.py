@@ -54,7 +54,7 @@ def json_sheet(document: Any, name: str) -> Sheet:
     leaves = list(_leaves(document))
     lists = [value for _, value in leaves if _all(value, dict)]
     # Some services send the column names once, and each row as a list.
-    names = next((value for _, value in leaves if _all(value, str)), [])
+    names: list[str] = next((value for _, value in leaves if _all(value, str)), [])
     lists += [[dict(zip(names, row, strict=False)) for row in value] for _, value in leaves if _all(value, list)]
     records = [
         {key: value for key, value in _leaves(record) if not isinstance(value, list)}

@@ -105,6 +105,8 @@ def text_sheet(text: str, name: str) -> Sheet:
     if not any(line.strip() for line in lines):
         return Sheet([])
     separator = declared[1] if declared and declared[1] != '"' else _separator(lines)
+    if text.count(separator) > MAX_CELLS * (4 if separator == " " else 1):
+        raise InputError(f"{name}: has more than the limit of {MAX_CELLS:,} cells. Split it, or remove some columns.")
     if separator == " ":
         rows = [Row(number, _spaced_cells(line)) for number, line in enumerate(lines, 1)]
         return Sheet([row for row in rows if row.cells], separator=separator)

@@ -16,7 +16,7 @@ from connectors.feeds.job import Job, Unusable
 from connectors.feeds.numbers import METRES, Numbers, is_blank, is_number, unit_in
 from connectors.feeds.series import moments_of
 from connectors.feeds.sheets import Row, Sheet
-from connectors.feeds.tide_layout import TURNS, Layout, Slot, month_heading
+from connectors.feeds.tide_grid import TURNS, Layout, Slot, month_heading
 from connectors.feeds.zones import stated_above
 from connectors.text import shown
 

@@ -102,10 +102,8 @@ def events_at(
 def _solve(arguments: argparse.Namespace) -> int:
     from connectors.files import read_port
     from connectors.wire import encode_plan
-    from daemon import logs
     from daemon.engine import solve_once
 
-    logs.configure()
     if arguments.chart:
         from connectors.exports import check_chart_path, write_chart
 

@@ -285,6 +285,7 @@ def test_files_that_are_no_sheets_are_refused_by_name():
     with zipfile.ZipFile(bomb := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(257 << 20))
     assert "unpacks to more than the limit" in refusal(bomb.getvalue())
+    assert "limit of 5,000,000 cells" in refusal("," * 5_000_001)
     assert "Save it as XLSX" in refusal(b"\xd0\xcf\x11\xe0" + bytes(100))
     assert "not a workbook" in refusal(SAVED["a workbook"][:900])
     assert "not XML that can be read" in refusal('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>')
