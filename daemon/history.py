@@ -34,8 +34,11 @@ class History:
     def latest(self) -> Plan | None:
         """For a daemon that does not plan the port itself."""
         if time.monotonic() > self._plan_read_at + _FRESH_SECONDS:
-            with contextlib.suppress(RunError):
+            try:
                 self._keep(self._bus.plans(self._port_id, 1))
+            except RunError:
+                if not self._plans:  # "there is no plan" might be untrue
+                    raise
             self._plan_read_at = time.monotonic()
         plans = self._plans
         return plans[max(plans)] if plans else None

@@ -18,6 +18,10 @@ timezone = "Europe/London"
 [planning]
 horizon_hours = 24
 
+[call_defaults]
+max_wait_hours = 12
+max_overstay_hours = 18
+
 [[berths]]
 id = "North"
 length_m = 320

@@ -42,7 +42,7 @@ def test_any_producer_is_heard_and_bad_records_are_set_aside(kafka_site):
     site, topic = kafka_site, kafka_site.cluster.topic
     sent = site.command("send", site.log_file([live_call("Early", 3)]))
     assert "No daemon has run" in sent.stderr
-    site.run()
+    site.run("--gap", 1)
     bad = {
         b"\xff\xfe{": None,
         b'{"id": "x", "type": "call.updated", "time": "soon", "data": {"call": "X"}}': "time",
@@ -56,7 +56,7 @@ def test_any_producer_is_heard_and_bad_records_are_set_aside(kafka_site):
         producer.send(topic("vessels"), encode_event(live_call("Keyless", 4)), partition=0)
     for partition, codec in enumerate(("gzip", "snappy", "lz4", "zstd")):
         with producer_for(site, compression_type=codec) as producer:
-            value = encode_event(live_call(codec, 6 + 3 * partition, vessel="a" * 200))
+            value = encode_event(live_call(codec, 6 + 4 * partition, handling_minutes=30, vessel="a" * 200))
             producer.send(topic("tides"), value, key=PORT.id.encode(), partition=partition)
     with producer_for(site, transactional_id=topic("outsider")) as producer:
         producer.init_transactions()
@@ -79,8 +79,8 @@ def test_any_producer_is_heard_and_bad_records_are_set_aside(kafka_site):
 
 def test_daemons_share_ports_and_take_over_from_the_dead(kafka_site):
     site, ports = kafka_site, ("ONE", "TWO")
-    first = site.run(ports=ports)
-    second = site.run(ports=ports)
+    first = site.run("--gap", 1, ports=ports)
+    second = site.run("--gap", 1, ports=ports)
     until(lambda: len(first.owned()) == len(second.owned()) == 1 and first.owned() != second.owned())
     with producer_for(site) as producer:
         producer.send(site.cluster.topic("commands"), encode_event(request()))
@@ -189,6 +189,18 @@ def test_topics_that_were_made_beforehand_are_respected(kafka_site):
         admin.create_topics({other.topic("state"): one}, wait_for_metadata=True)
     with pytest.raises(UnreadableError, match="Set it to compact"):
         topics.prepare(other, ["state"])
+
+
+def test_an_input_topic_that_is_made_anew_is_read_from_its_start(kafka_site):
+    site = kafka_site
+    daemon = site.run()
+    site.answer(*(live_call("A", 4) for _ in range(5)))
+    with site.cluster.admin() as admin:
+        admin.delete_topics([site.cluster.topic("vessels")])
+    until(lambda: any(entry["event"] == "an input topic was made anew" for entry in daemon.entries()))
+    after = live_call("B", 5)
+    until(lambda: site.post(after) == 202)
+    assert listed(site.answer_to(after)) == ["A", "B"]
 
 
 def _point(number):

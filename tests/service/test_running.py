@@ -88,7 +88,7 @@ def test_a_day_of_changes_is_planned_recorded_and_replayed(site):
 
 
 def test_twenty_kills_under_load_lose_no_event_and_repeat_no_revision(site):
-    daemon = site.run("--debounce", 0.02, "--max-delay", 0.1, "--session-timeout", 1)
+    daemon = site.run("--debounce", 0.02, "--max-delay", 0.1, "--time-limit", 0, "--session-timeout", 1)
     acknowledged, finished, began = [], threading.Event(), now()
     chance = random.Random(20)
 
@@ -104,7 +104,7 @@ def test_twenty_kills_under_load_lose_no_event_and_repeat_no_revision(site):
     try:
         for kill in range(20):
             until(daemon.ready)
-            if kill % 2:  # half of the kills fall among revisions, the others while it catches up
+            if kill % 2:  # half of the kills fall among revisions, the others as it catches up
                 until(lambda: daemon.metric("roadstead_plans_total")[PORT.id])
             time.sleep(chance.uniform(0, 0.4))
             solvers = daemon.solvers()

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import structlog
 
-from connectors.bus import UnreadableError, records
+from connectors.bus import Rejection, UnreadableError, records
 from connectors.bus.kafka import topics
 from connectors.bus.kafka.client import KafkaClient
 from connectors.bus.kafka.cluster import PATIENCE_SECONDS, Cluster
@@ -14,6 +14,7 @@ from connectors.bus.kafka.group import Group
 from connectors.bus.kafka.inbox import Inbox
 from connectors.bus.kafka.lease import KafkaLease
 from connectors.errors import RunError
+from planner.plan import Plan
 from planner.port import Port
 
 SESSION_SECONDS = 10
@@ -57,10 +58,21 @@ class KafkaBus(KafkaClient):
         return lease
 
     def record_bytes(self) -> int:
-        """Raises while the broker is known to be away, so that a sender hears at once."""
+        self._refuse_while_away()
+        return super().record_bytes()
+
+    def plans(self, port_id: str, count: int) -> list[Plan]:
+        self._refuse_while_away()
+        return super().plans(port_id, count)
+
+    def rejections(self, port_id: str, count: int) -> list[Rejection]:
+        self._refuse_while_away()
+        return super().rejections(port_id, count)
+
+    def _refuse_while_away(self) -> None:
+        """So that whoever asks hears at once, and not after a time-out."""
         if (trouble := self._troubles["reader"]) is not None:
             raise RunError(trouble)
-        return super().record_bytes()
 
     def trouble(self) -> str | None:
         joining = None if self._group.all_ports else f"the daemon has not joined the group {self._group_id} yet."

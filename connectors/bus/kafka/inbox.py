@@ -51,7 +51,8 @@ class Feed:
         self.delivered = dict(positions)
         self.queued = dict(positions)
         self.full_since: float | None = None
-        self.unread = 0  # records of any port that the reader has yet to reach
+        self._unread = 0  # records of any port that the reader has yet to reach
+        self._overtaken = False
         self._backlog_ends = backlog_ends
         self._batches: deque[_Batch] = deque()
         self._records = self._bytes = 0
@@ -73,6 +74,8 @@ class Feed:
                 self._arrival.notify()
 
     def take(self, seconds: float) -> list[Delivery]:
+        if self._overtaken:
+            raise RunError("an input topic ends before the place that was reached in it: it has been made anew.")
         deliveries: list[Delivery] = []
         with self._arrival:
             if not self._records:
@@ -84,8 +87,13 @@ class Feed:
                 self.delivered |= batch.positions
         return deliveries
 
+    def compare(self, ends: Positions) -> None:
+        unread = [end - self.queued.get(partition, 0) for partition, end in ends.items()]
+        self._unread = sum(max(0, count) for count in unread)
+        self._overtaken |= min(unread) < 0
+
     def lag(self) -> int:
-        return self._records + self.unread
+        return self._records + self._unread
 
     def caught_up(self) -> bool:
         self._backlog_ends = {p: end for p, end in self._backlog_ends.items() if self.delivered.get(p, 0) < end}
@@ -121,7 +129,7 @@ class Inbox:
                     if found != inputs:
                         inputs, reading = found, []
                     for feed in list(self.feeds.values()):
-                        feed.unread = sum(max(0, end - feed.queued.get(p, 0)) for p, end in ends.items())
+                        feed.compare(ends)
                     answered()
                 # A port that has stalled is left behind, and the reader goes back for it later.
                 feeds = [f for f in list(self.feeds.values()) if now < (f.full_since or now) + _STALL_SECONDS]
