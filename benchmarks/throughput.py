@@ -33,16 +33,16 @@ from daemon.state import EVENT_PAGES
 Batch = list[tuple[str, bytes]]  # each event with its port
 
 _NEAR_CALLS, _FAR_CALLS = 6, 200
-_NEAR_SHARE = 0.002  # of the events: they move a call in the window, so at 100 a second a port replans every 5 s
+_NEAR_SHARE = 0.001  # of the events: they move a call in the window, so at 100 a second a port replans every 10 s
 _BATCH_SECONDS = 0.1
 
 
-def _events(port_ids: list[str]) -> Iterator[tuple[str, bytes]]:
-    """ETA reports, most of them for calls that are still days away."""
+def _events(port_ids: list[str], first_near: int) -> Iterator[tuple[str, bytes]]:
+    """ETA reports, most of them for calls that are still days away, and all of those before `first_near`."""
     random, start = Random(1), datetime.now(UTC)
     for number in count():
         turn, port = divmod(number, len(port_ids))
-        near = turn < _NEAR_CALLS or random.random() < _NEAR_SHARE
+        near = turn < _NEAR_CALLS or (number >= first_near and random.random() < _NEAR_SHARE)
         index = turn % _NEAR_CALLS if near else _NEAR_CALLS + random.randrange(_FAR_CALLS)
         eta = start + timedelta(hours=(3 + 2 * index if near else 72 + index) + random.random())
         data = {"call": f"C{index}", "eta": eta.isoformat(), "handling_minutes": 300, "length_m": 200, "draught_m": 10}
@@ -75,7 +75,8 @@ class _Load:
     def __init__(self, port_ids: list[str], send: Callable[[Batch], None]) -> None:
         self.sent = 0
         self.finished = threading.Event()
-        self._events, self._send = _events(port_ids), send
+        self.to_fill = len(port_ids) * EVENT_PAGES * PAGE_EVENTS
+        self._events, self._send = _events(port_ids, self.to_fill), send
 
     def send(self, number: int) -> None:
         self._send(list(islice(self._events, number)))
@@ -87,10 +88,10 @@ class _Load:
             self.send(round((time.monotonic() - began) * rate) - (self.sent - before))
 
 
-def _fill(daemon: Daemon, load: _Load, events: int) -> None:
+def _fill(daemon: Daemon, load: _Load) -> None:
     """As fast as it goes, until the memory of repeats is full: only after that can memory be flat."""
     began = time.monotonic()
-    while load.sent < events:
+    while load.sent < load.to_fill:
         load.send(5000)
     _wait(lambda: _total(daemon, "events_total") == load.sent)
     print(f"Flat out     {load.sent / (time.monotonic() - began):,.0f} events/s over {load.sent:,} events")
@@ -145,6 +146,7 @@ def main() -> int:
             cluster = Cluster(stack.enter_context(any_broker()), f"bench-{uuid.uuid4().hex[:8]}")
             client = stack.enter_context(closing(KafkaClient(cluster)))
             flags = ["--kafka", cluster.servers, "--prefix", cluster.prefix]
+        flags += ["--time-limit", 1]  # with many more ports than cores, a longer search would only queue
         for port_id in port_ids:
             case = window(berths=4, calls=10)
             write_case(replace(case, port=case.port.model_copy(update={"id": port_id})), folder / port_id)
@@ -162,7 +164,7 @@ def main() -> int:
                 _post(first, batch)
 
         first, load = start(), _Load(port_ids, send)
-        _fill(first, load, len(port_ids) * EVENT_PAGES * PAGE_EVENTS)
+        _fill(first, load)
         loader = threading.Thread(target=load.hold, args=(arguments.rate,))
         loader.start()
         stack.callback(loader.join)

@@ -58,7 +58,7 @@ class Service:
                 stopping=self.stopping,
                 notify=self._notify,
                 # Many busy solvers must not starve the one process that reads for them all.
-                niceness=10 if len(ports) > 2 else 0,
+                niceness=5 if len(ports) > 2 else 0,
             )
             for port in ports
         }

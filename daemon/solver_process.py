@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+from dataclasses import replace
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -12,12 +13,19 @@ from pathlib import Path
 from daemon.attempt import Job, Outcome, Solver, fall_back
 from planner.stop import Stop
 
+_LOADING_SECONDS = 20
+
 
 def patience_seconds(stop: Stop) -> float:
-    """How long a solve may take before it counts as hung. A unit of work is about a second on an idle core."""
-    if stop.seconds is not None:
-        return 1.5 * stop.seconds + 10
-    return 600 if stop.work is None else 5 * stop.work + 20
+    """How long a solve may take before it counts as hung."""
+    return 600 if stop.seconds is None else 1.2 * stop.seconds + 10
+
+
+def _bounded(stop: Stop) -> Stop:
+    """On an overloaded machine counted work takes long, and the best plan so far beats being ended as hung."""
+    if stop.seconds is None and stop.work is not None:
+        return replace(stop, seconds=max(30, 6 * stop.work))  # a unit of work is about a second on an idle core
+    return stop
 
 
 class SolverProcess:
@@ -29,7 +37,7 @@ class SolverProcess:
         self._niceness = niceness
         self._lock = threading.Lock()
         self._child: tuple[BaseProcess, Connection] | None = None
-        self._needs_memory = True
+        self._fresh = True  # the process has yet to answer a job
         self._closed = False
 
     def start(self) -> tuple[BaseProcess, Connection]:
@@ -45,15 +53,18 @@ class SolverProcess:
                     process = context.Process(target=_serve, args=(theirs, self._niceness), name="solver", daemon=True)
                     process.start()
                 self._child = process, ours
-                self._needs_memory = True
+                self._fresh = True
             return self._child
 
     def solve(self, job: Job) -> Outcome:
+        job = replace(job, stop=_bounded(job.stop))
         timeout_seconds = self._timeout_seconds or patience_seconds(job.stop)
         hung = threading.Event()
         process = None
         try:
             process, pipe = self.start()
+            if self._fresh and self._timeout_seconds is None:
+                timeout_seconds += _LOADING_SECONDS
 
             def give_up() -> None:
                 hung.set()
@@ -64,19 +75,19 @@ class SolverProcess:
             timer.daemon = True
             timer.start()
             try:
-                pipe.send((job, self.memory if self._needs_memory else None))
+                pipe.send((job, self.memory if self._fresh else None))
                 answer: tuple[Outcome, bytes | None] = pipe.recv()
             finally:
                 timer.cancel()
             outcome, self.memory = answer
-            self._needs_memory = False
+            self._fresh = False
             return outcome
         except (OSError, EOFError) as error:
             with self._lock:
                 self._end()
             if self._closed:
                 return Outcome(None, problems=("the solver was stopped",))
-            if self._needs_memory:
+            if self._fresh:
                 self.memory = None  # it may be what brought the process down
             if process is None:
                 return fall_back(job, f"the solver's process could not start: {error}")
@@ -105,9 +116,8 @@ def _serve(pipe: Connection, niceness: int) -> None:
         Path("/proc/self/oom_score_adj").write_text("1000")  # short of memory, Linux ends this process first
 
     import planner.planning
-    from planner.memory import Memory
-
     import planner.validator  # noqa: F401
+    from planner.memory import Memory
 
     solver = Solver()
     with contextlib.suppress(EOFError, OSError):
