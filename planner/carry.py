@@ -1,14 +1,14 @@
-"""What the last plan says, in this window's terms: its routes and who piloted them."""
+"""Routes and duties from another solve, in this model's terms."""
 
 from collections.abc import Mapping, Sequence
 
-from planner.draft import Solution, solution_of
+from planner.draft import Solution
 from planner.memory import MoveRecord
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
-from planner.pilots.roster import Duty, Roster
-from planner.pilots.rostering import Rostering
+from planner.pilots.roster import Duty
 from planner.window.grid import Move
+from planner.window.window import Window
 
 
 class RouteFinder:
@@ -52,13 +52,9 @@ def usual_duties(model: Model) -> dict[tuple[int, int], Duty]:
     }
 
 
-def with_usual_pilots(model: Model, rostering: Rostering, solution: Solution) -> Solution:
-    """Leave movements with the pilots that they had, in each cluster of watches where that costs no more."""
-    usual, duties = usual_duties(model), []
-    for crews, jobs in rostering.clusters([job for column in solution.columns for job in column.jobs]):
-        found = [duty for duty in solution.duties if duty.crew in crews]
-        roster = Roster(model.crews, model.transfers)
-        in_order = sorted(jobs, key=lambda job: (job.call, job.part) not in usual)
-        kept = all(roster.add(job, usual.get((job.call, job.part))) for job in in_order)
-        duties += roster.duties if kept and roster.cost <= Roster(model.crews, model.transfers, found).cost else found
-    return solution_of(model, solution.columns, duties)
+def published_routes(window: Window) -> dict[int, list[Move]]:
+    return {call: list(voyage.published.values()) for call, voyage in enumerate(window.voyages) if voyage.published}
+
+
+def routes_of(model: Model, solution: Solution) -> dict[int, list[Move]]:
+    return {column.call: model.moves(column.route) for column in solution.columns}

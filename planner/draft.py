@@ -49,7 +49,9 @@ class Choices:
         if call not in self._by_call:
             positions = self._arcs.positions_of(call)
             self.budget.work += 2e-4 + 5e-8 * len(positions)
-            self._by_call[call] = self._arcs.keep(positions if self._alive is None else positions[self._alive[positions]])
+            self._by_call[call] = self._arcs.keep(
+                positions if self._alive is None else positions[self._alive[positions]]
+            )
         return self._by_call[call]
 
     def openings(self, duty: Duty) -> list[tuple[int, int, int]]:
@@ -118,18 +120,15 @@ class Draft:
         return overfill_penalty(self._model, self._usage)
 
     def insert(self, call: int, guide: Floats | None = None, pilot_weight: float = 1) -> bool:
-        """Put a call on its cheapest route that fits. `guide` adds running sums of prices for what it takes from others."""
-        self._refresh()
-        self._price_pilots(pilot_weight)
+        """Put a call on its cheapest route that fits. `guide` adds running sums of the prices of capacity."""
         arcs = self._choices.of(call)
         if not len(arcs.calls):
             return False
         alive = np.ones(len(arcs), dtype=bool)
-        sums = self._sums.ravel() if guide is None else self._sums.ravel() + guide
         barrier = 4 * (float(arcs.cost.max()) + self._model.penalties.overdue)
         if self._model.soft.any():
             barrier += self._model.penalties.overfilled_step * self._model.steps
-        sums = sums + barrier * self._barred.ravel()
+        sums = self.steering_sums(barrier, pilot_weight) + (0 if guide is None else guide)
         for _ in range(_TRIES):
             self._choices.budget.work += 3e-4 + 2e-8 * len(arcs) + 4e-9 * len(sums)
             values = arcs.values(sums, alive)
@@ -149,6 +148,12 @@ class Draft:
         if not np.isfinite(values.cheapest[0]):
             return False
         return self.add(self._model.column(arcs.routes(arcs.trace(values, arcs.best_first_arcs(values)))[0]))
+
+    def steering_sums(self, barrier: float, pilot_weight: float = 1) -> Floats:
+        """Running sums that price a further route: `barrier` for each cell with no room, and a new duty's cost."""
+        self._refresh()
+        self._price_pilots(pilot_weight)
+        return (self._sums + barrier * self._barred).ravel()
 
     def barred_sums(self) -> Floats:
         """Running counts of the cells that the routes in the draft leave no room in, pilots aside."""

@@ -1,43 +1,71 @@
 """First come, first served: the fallback, a baseline, and where every search starts."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
-from planner.carry import usual_duties
+from planner.carry import RouteFinder, usual_duties
 from planner.draft import Choices, Draft, Solution
-from planner.network.model import Column
+from planner.network.breadth import Breadth
+from planner.network.legs import Kind
+from planner.network.model import Column, Model
+from planner.stop import Budget
+from planner.window.grid import Move
+from planner.window.window import Window
+
+
+@dataclass(frozen=True)
+class Start:
+    model: Model
+    choices: Choices
+    solution: Solution
+    kept: int  # how many of the given routes it holds
+
+
+def start_from(
+    window: Window,
+    breadth: Breadth,
+    budget: Budget,
+    routes: Mapping[int, Sequence[Move]],
+    piloted: bool = True,
+    pilot_weight: float = 1,
+) -> Start:
+    """A first plan that keeps these routes where it can, in a model wide enough to place every call that it can."""
+    while True:
+        before = budget.work
+        model = Model(window, breadth, piloted)
+        budget.work += model.work
+        choices, standing = Choices(model, model.listed_arcs, budget), RouteFinder(model).columns(routes)
+        solution = first_come(choices, standing, pilot_weight)
+        stranded = {column.call for column in solution.columns if model.legs_of(column.route)[-1][0].kind != Kind.MOVE}
+        wider = breadth.widened(window, stranded & model.narrowed)
+        if wider is None or budget.left < 4 * (budget.work - before):
+            return Start(model, choices, solution, len(set(standing) & set(solution.columns)))
+        breadth = wider
 
 
 def first_come(choices: Choices, standing: Iterable[Column] = (), pilot_weight: float = 1) -> Solution:
     """Keep the standing routes that still fit, and give each other call in turn its cheapest route that is free.
 
-    Vessels in port come first, then pinned and frozen calls, then the others by ETA.
+    Vessels in port come first, then pinned and frozen calls, then the others by ETA. A `pilot_weight` of 0 makes a call
+    take no account of what its pilots cost.
     """
     model = choices.model
     voyages, usual = model.window.voyages, usual_duties(model)
-    kept = {column.call: column for column in standing}
+    kept = {column.call: column for column in standing if column.cost < model.penalties.thawed}
 
     def rank(call: int) -> tuple[bool, ...]:
         voyage = voyages[call]
         return not voyage.past, voyage.call.pin is None, not voyage.frozen, call not in kept
 
-    draft = Draft(choices)
-    for call in sorted(range(len(voyages)), key=rank):
-        if call in kept and kept[call].cost < model.penalties.overdue and draft.add(kept[call], usual):
-            continue
-        if not draft.insert(call, pilot_weight=pilot_weight):
-            # Only a vessel in port can have no route at all: others have taken its place. It goes first instead.
-            return _with_first(choices, call, sorted(range(len(voyages)), key=rank))
-    solution = draft.solution()
-    assert solution is not None
-    return solution
-
-
-def _with_first(choices: Choices, first: int, order: list[int]) -> Solution:
-    for _ in order:
-        order = [first, *(call for call in order if call != first)]
-        draft = Draft(choices)
-        stuck = next((call for call in order if not draft.insert(call)), None)
-        if stuck is None and (solution := draft.solution()):
+    order = sorted(range(len(voyages)), key=rank)
+    for _ in range(len(order) + 2):
+        draft, stuck = Draft(choices), None
+        for call in order:
+            if not (call in kept and draft.add(kept[call], usual)) and not draft.insert(call, None, pilot_weight):
+                stuck = call
+                break
+        if solution := draft.solution():
             return solution
-        first = order[-1] if stuck is None else stuck
+        # Only a vessel in port can have no route at all, when one before it has taken its place. It goes first instead.
+        order.sort(key=lambda call: call != stuck)
     raise AssertionError("every vessel in port can at least stay where it is")

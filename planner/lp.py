@@ -15,16 +15,12 @@ def new_lp(tolerance: float = 1e-7) -> Lp:
     lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
     lp.setRealParam(SCIP_LPPARAM.FEASTOL, tolerance)
     lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, 1e-7)
-    import os
-    for k, v in os.environ.items():
-        if k.startswith('LP_'):
-            lp.setIntParam(getattr(SCIP_LPPARAM, k[3:]), int(v))
     return lp
 
 
 def solve_lp(lp: Lp, budget: Budget, size: int, dual: bool = True) -> bool:
     """Whether the LP reached its optimum. `size` is about the number of its entries, for counting work."""
-    pivot_work = 4e-6 + 1.5e-9 * size
+    pivot_work = 4e-6 + 2e-9 * size * (1 + size / 150_000)
     lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, max(0.01, budget.seconds_left)))
     lp.setIntParam(SCIP_LPPARAM.LPITLIM, int(min(1e9, 100 + max(0, budget.work_left) / pivot_work)))
     for from_scratch in 0, 1:
@@ -33,7 +29,7 @@ def solve_lp(lp: Lp, budget: Budget, size: int, dual: bool = True) -> bool:
             lp.solve(dual=dual or bool(from_scratch))
         except Exception:  # PySCIPOpt reports numerical failure as a bare Exception
             continue
-        budget.work += 5e-5 + (lp.getNIterations() + 10) * pivot_work
+        budget.work += 1.5e-4 + 2.5e-8 * size + lp.getNIterations() * pivot_work
         if lp.isOptimal() or budget.spent:
             return bool(lp.isOptimal())
     return False

@@ -22,7 +22,8 @@ class Recall:
         self._memory = memory if memory.step_seconds == model.window.chart.grid.seconds else Memory()
         self._tracks = {_name(key): track for key, track in model.tracks.index.items()}
 
-    def columns(self, finder: RouteFinder) -> list[Column]:
+    def columns(self) -> list[Column]:
+        finder = RouteFinder(self._model)
         calls = {voyage.call.id: index for index, voyage in enumerate(self._model.window.voyages)}
         found = (finder.column(calls[name], moves) for name, moves in self._memory.columns if name in calls)
         return list(dict.fromkeys(column for column in found if column))
@@ -76,7 +77,7 @@ def remember(model: Model, columns: Iterable[Column], rows: Iterable[Row], price
                 yield model.window.voyages[column.call].call.id, tuple(records)
 
     rows = list(dict.fromkeys(rows))
-    cuts = (row for row in rows if row.crews and len(row.cells))
+    cuts = (row for row in rows if row.kind == "cut")
     priced = np.flatnonzero(prices * np.repeat(np.isfinite(model.capacity), model.steps) > 1e-6)
     return Memory.model_construct(
         step_seconds=model.window.chart.grid.seconds,
@@ -84,7 +85,7 @@ def remember(model: Model, columns: Iterable[Column], rows: Iterable[Row], price
         wide_calls=tuple(sorted(model.breadth.wide)),
         columns=tuple(routes()),
         cuts=tuple(named(dict(zip(row.cells.tolist(), row.weights.tolist(), strict=True))) for row in cuts),
-        limits=named({row.cells.item(0): 1.0 for row in rows if len(row.cells) == 1 and not row.crews}),
+        limits=named({row.cells.item(0): 1.0 for row in rows if row.kind == "capacity"}),
         multipliers=named(dict(zip(priced.tolist(), prices[priced].tolist(), strict=True))),
     )
 

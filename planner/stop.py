@@ -25,6 +25,7 @@ class Budget:
         self.stop = stop
         self.work = 0.0
         self._most_work = math.inf if stop.work is None else stop.work
+        self._most_seconds = math.inf if stop.seconds is None else stop.seconds
         self._clock = clock
         self._began = clock()
 
@@ -34,7 +35,7 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return math.inf if self.stop.seconds is None else self.stop.seconds - self.elapsed
+        return self._most_seconds - self.elapsed
 
     @property
     def work_left(self) -> float:
@@ -47,19 +48,22 @@ class Budget:
 
     @property
     def left_in_all(self) -> float:
-        """The same, whatever block of `at_most` is running."""
-        return min(self.seconds_left, math.inf if self.stop.work is None else self.stop.work - self.work)
+        """The same, whatever block is running."""
+        limits = (self.stop.seconds, self.elapsed), (self.stop.work, self.work)
+        return min((limit - used for limit, used in limits if limit is not None), default=math.inf)
 
     @property
     def spent(self) -> bool:
         return self.left <= 0
 
     @contextmanager
-    def at_most(self, work: float) -> Iterator[None]:
-        """Count as spent after this much more work, until the block ends."""
-        outer = self._most_work
-        self._most_work = min(outer, self.work + work)
+    def block(self, work: float = math.inf, share: float = 1) -> Iterator[None]:
+        """Until the block ends, count as spent after this much more work, or this share of what is left."""
+        outer = self._most_work, self._most_seconds
+        self._most_work = self.work + min(work, share * self.work_left)
+        if share < 1:
+            self._most_seconds = self.elapsed + share * self.seconds_left
         try:
             yield
         finally:
-            self._most_work = outer
+            self._most_work, self._most_seconds = outer

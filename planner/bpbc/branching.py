@@ -47,7 +47,7 @@ class Branching:
         mixed = [(call, routes) for call, routes in by_call.items() if max(share for _, share in routes) < 1 - WHOLE]
         usual: list[tuple[Feature, int]] = [("place", 1), ("time", 1), ("time", Part.BERTH)]
         others: list[tuple[Feature, int]] = [(feature, part) for feature in ("time", "leg") for part in range(4)]
-        splits = []
+        splits: list[Split] = []
         for call, routes in mixed:
             splits += list(self._splits(call, routes, usual)) or self._splits(call, routes, others)
         return splits
@@ -86,7 +86,8 @@ class Branching:
     def _values(self, arcs: Arcs, positions: Ints, feature: Feature) -> Ints:
         legs = arcs.leg[positions]
         if feature == "time":
-            return arcs.start[positions] + self._steps[legs]
+            ends: Ints = arcs.start[positions] + self._steps[legs]
+            return ends
         return self._place[legs] if feature == "place" else legs
 
     def _of(self, column: Column) -> dict[tuple[Feature, int], int]:

@@ -13,14 +13,10 @@ from planner.network.arcs import Arcs
 class Exact:
     def __init__(self, shop: Workshop, arcs: Arcs, start: Prices | None = None) -> None:
         self._shop, self._arcs, self._start = shop, arcs, start
-        columns = shop.incumbent.solution.columns
-        artificial_cost = 2 * max(column.cost for column in columns) + shop.model.penalties.overdue
-        self.generation = Generation(shop.model, shop.subproblem, shop.budget, artificial_cost)
-        self.generation.master.add_columns(columns)
+        self.generation = Generation(shop)
         self._root = Node.whole(shop.model, arcs)
         self._failed = False
         self.tree: Tree | None = None
-        self.root_point: Point | None = None
         self.root_pricing: Pricing | None = None
 
     @property
@@ -39,7 +35,7 @@ class Exact:
             return
         start = self.root_pricing.prices if self.root_pricing else self._start
         outcome = self.generation.solve(self._arcs, self._root, self._shop.incumbent.cutoff, start)
-        self.root_point, self.root_pricing = outcome.point, outcome.best
+        self.root_pricing = outcome.best
         if outcome.point and outcome.best:
             if after:
                 after(outcome.point, outcome.best)

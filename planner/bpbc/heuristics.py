@@ -14,22 +14,21 @@ def complete(
     choices: Choices,
     wanted: Iterable[Column],
     guide: Floats | None = None,
-    order: Iterable[int] | None = None,
 ) -> Solution | None:
     """Take the wanted routes that fit, put the other calls in where they can go, and save what duties can be saved.
 
     Vessels in port come first, as they cannot be turned away.
     """
     voyages, draft = shop.model.window.voyages, Draft(choices)
-    wanted, calls = list(wanted), list(range(len(voyages)) if order is None else order)
+    wanted = list(wanted)
     for in_port in True, False:
         for column in wanted:
             if bool(voyages[column.call].past) == in_port and column.call not in draft.columns:
                 draft.add(column)
-        for call in calls:
-            if bool(voyages[call].past) == in_port and call not in draft.columns:
-                if shop.budget.spent or not draft.insert(call, guide):
-                    return None
+        for call in range(len(voyages)):
+            wanting = bool(voyages[call].past) == in_port and call not in draft.columns
+            if wanting and (shop.budget.spent or not draft.insert(call, guide)):
+                return None
     solution = draft.solution()
     return solution and solution_of(shop.model, solution.columns, shop.rostering.trimmed(solution.duties))
 

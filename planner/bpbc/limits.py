@@ -1,21 +1,19 @@
 """The master's rows for capacity, headway and meeting bans. Few of them ever bind, so each waits until it is broken."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.arrays import Floats, ranges
 from planner.network.model import Model
 from planner.network.rows import Row
 from planner.network.tracks import WideEntry
 
 _VIOLATION = 1e-6
-Entries = list[tuple[int, float]]  # times of entry, each with its share
 
 
 def capacity_row(model: Model, cell: int) -> Row:
-    return Row(("capacity", cell), np.array([cell]), np.ones(1), model.capacity[cell // model.steps])
+    return Row("capacity", cell, np.array([cell]), np.ones(1), model.capacity[cell // model.steps])
 
 
 def overfilled_cells(model: Model, usage: Floats) -> list[int]:
@@ -41,40 +39,38 @@ class Meetings:
         self._model = model
         self._keys = {track: key for key, track in model.tracks.index.items() if isinstance(key, WideEntry)}
         self._tracks = np.array(list(self._keys), dtype=int)
+        chart, keys = model.window.chart, self._keys.values()
+        self._lanes = np.array([2 * list(chart.channels).index(key.channel) + key.inbound for key in keys], dtype=int)
+        longest = (2 * chart.transit[key.channel] - 1 if key.call else chart.headway[key.channel] for key in keys)
+        self._longest = np.fromiter(longest, dtype=int)
 
     def violated(self, usage: Floats) -> Iterator[Row]:
-        shares = usage.reshape(-1, self._model.steps)[self._tracks]
-        sides: dict[tuple[str, bool], dict[int, Entries]] = defaultdict(lambda: defaultdict(list))
-        for number, time in np.argwhere(shares > 1e-7).tolist():
-            track = self._tracks.item(number)
-            sides[self._keys[track][:2]][track].append((time, shares.item(number, time)))
-        for channel in self._model.window.chart.channels:
+        """For each inbound track, its most violated clique."""
+        number, times = np.nonzero(usage.reshape(-1, self._model.steps)[self._tracks] > 1e-7)
+        tracks = self._tracks[number]
+        cells = tracks * self._model.steps + times
+        # Every run of entries that is short enough, by its first and last entry.
+        counts = np.searchsorted(cells, cells + np.minimum(self._longest[number], self._model.steps - times))
+        counts -= np.arange(len(cells))
+        firsts, lasts = np.repeat(np.arange(len(cells)), counts), ranges(np.arange(len(cells)), counts)
+        totals = np.append(0, np.cumsum(usage[cells]))
+        shares, lanes = totals[lasts + 1] - totals[firsts], self._lanes[number[firsts]]
+        runs = np.column_stack([tracks[firsts], times[firsts], times[lasts]])
+        for index, channel in enumerate(self._model.window.chart.channels):
             transit = self._model.window.chart.transit[channel]
-            outbound = list(self._runs(channel, sides[channel, False]))
-            best: dict[int, tuple[float, tuple[int, int, int, int, int, int]]] = {}
-            for track, first, last, share in self._runs(channel, sides[channel, True]):
-                for other, other_first, other_last, other_share in outbound:
-                    meet = last - transit < other_first and other_last < first + transit
-                    if meet and share + other_share > best.get(track, (1 + _VIOLATION,))[0]:
-                        best[track] = share + other_share, (track, first, last, other, other_first, other_last)
-            yield from (self._widened(channel, *clique) for _, clique in best.values())
-
-    def _longest(self, channel: str, track: int) -> int:
-        chart = self._model.window.chart
-        return 2 * chart.transit[channel] - 1 if self._keys[track].call else chart.headway[channel]
-
-    def _runs(self, channel: str, side: dict[int, Entries]) -> Iterator[tuple[int, int, int, float]]:
-        for track, entries in side.items():
-            longest = self._longest(channel, track)
-            for index, (first, _) in enumerate(entries):
-                share = 0.0
-                for last, more in entries[index:]:
-                    if last - first >= longest:
-                        break
-                    share += more
-                    yield track, first, last, share
+            inbound, outbound = np.flatnonzero(lanes == 2 * index + 1), np.flatnonzero(lanes == 2 * index)
+            outbound = outbound[np.argsort(runs[outbound, 1], kind="stable")]
+            soonest = np.searchsorted(runs[outbound, 1], runs[inbound, 2] - transit + 1)
+            near = np.maximum(0, np.searchsorted(runs[outbound, 1], runs[inbound, 1] + transit) - soonest)
+            ones, others = np.repeat(inbound, near), outbound[ranges(soonest, near)]
+            together = np.where(runs[others, 2] < runs[ones, 1] + transit, shares[ones] + shares[others], 0)
+            broken = np.flatnonzero(together > 1 + _VIOLATION)
+            broken = broken[np.argsort(-together[broken], kind="stable")]
+            for pair in broken[np.unique(runs[ones[broken], 0], return_index=True)[1]]:
+                yield self._widened(channel, *runs[ones[pair]].tolist(), *runs[others[pair]].tolist())
 
     def _widened(self, channel: str, track: int, first: int, last: int, other: int, o_first: int, o_last: int) -> Row:
+        """The row for two runs, with a single vessel's run stretched as far as it still meets the other."""
         reach = self._model.window.chart.transit[channel] - 1
         if self._keys[other].call is None and self._keys[track].call is not None:
             return self._widened(channel, other, o_first, o_last, track, first, last)
@@ -82,9 +78,6 @@ class Meetings:
             first, last = (first + o_last - reach + 1) // 2, (last + o_first + reach) // 2
         if self._keys[other].call is not None:
             o_first, o_last = last - reach, first + reach
-        return self.row(((track, first, last), (other, o_first, o_last)))
-
-    def row(self, runs: tuple[tuple[int, int, int], ...]) -> Row:
-        steps = self._model.steps
+        runs, steps = ((track, first, last), (other, o_first, o_last)), self._model.steps
         cells = np.concatenate([track * steps + np.arange(max(0, a), min(steps - 1, b + 1)) for track, a, b in runs])
-        return Row(("meeting", runs), cells, np.ones(len(cells)), 1)
+        return Row("meeting", runs, cells, np.ones(len(cells)), 1)

@@ -73,7 +73,7 @@ class Master:
         self._column_used: Ints = np.empty(0, dtype=int)
         self._row_used: Ints = np.empty(0, dtype=int)
         self._row_crews = np.empty((0, self._crews))
-        self._row_cells = self._cell_rows = on_cells([], self._model.cells)
+        self._row_cells = on_cells([], self._model.cells)
         self._cell_rows = self._row_cells.T.tocsr()
         self._limits = np.empty(0)
         self._entries = 0
@@ -136,7 +136,7 @@ class Master:
 
     def restrict(self, alive_by_id: Flags, least: Floats, most: Floats) -> None:
         """Allow only routes whose arcs are all alive, and duties within these counts. The last flag must be set."""
-        enabled = alive_by_id[self._arc_ids].all(axis=1)
+        enabled: Flags = np.logical_and.reduce(alive_by_id[self._arc_ids], axis=1)
         lp = self._lp
         for number in np.flatnonzero(enabled != self._enabled).tolist():
             lp.chgBound(self._first_route + number, 0.0, lp.infinity() if enabled[number] else 0.0)
@@ -173,7 +173,9 @@ class Master:
             duties=primal[: self._crews],
             artificial=float(primal[self._crews : self._first_route].sum()),
             support=[(self.columns[i], shares.item(i)) for i in used.tolist() if self.columns[i].call != OVERFLOW],
-            usage=np.bincount(self._column_cells.indices[entries], amounts, self._model.cells),
+            usage=np.bincount(self._column_cells.indices[entries], amounts, self._model.cells).astype(
+                float, copy=False
+            ),
             call_prices=dual[: self._calls],
             prices=Prices(
                 self._cell_rows @ multipliers,
@@ -187,23 +189,27 @@ class Master:
         solved = solve_lp(self._lp, self._budget, self._entries)
         return self._lp.getObjVal() if solved else None
 
-    def recent(self, column_solves: int, row_solves: int) -> tuple[list[Column], list[Row]]:
+    def recent(self, solves: int) -> tuple[list[Column], list[Row]]:
         """What has mattered in the last so many solves."""
-        columns = _where(self.columns, self._solves - self._column_used < column_solves)
-        return columns, _where(self.rows, self._solves - self._row_used < row_solves)
+        columns = _where(self.columns, self._solves - self._column_used < solves)
+        return columns, _where(self.rows, self._solves - self._row_used < solves)
 
-    def age(self, column_solves: int, row_solves: int) -> None:
+    def age(self, solves: int) -> None:
         """Drop what lies outside the basis and has not mattered for so many solves."""
         column_status, row_status = map(np.array, self._lp.getBase())
-        keep_column = (self._solves - self._column_used < column_solves) & self._enabled
+        keep_column = (self._solves - self._column_used < solves) & self._enabled
         keep_column |= (column_status[self._first_route :] == _BASIC) | (self._arc_ids[:, 0] < 0)
-        keep_row = (self._solves - self._row_used < row_solves) | (row_status[self._calls :] != _BASIC)
+        keep_row = (self._solves - self._row_used < solves) | (row_status[self._calls :] != _BASIC)
         columns, rows = _where(self.columns, keep_column), _where(self.rows, keep_row)
         enabled, column_used, row_used = self._enabled, self._column_used, self._row_used
         self._reset()
         self.add_rows(rows)
         self.add_columns(columns)
-        self._enabled, self._column_used, self._row_used = enabled[keep_column], column_used[keep_column], row_used[keep_row]
+        self._enabled, self._column_used, self._row_used = (
+            enabled[keep_column],
+            column_used[keep_column],
+            row_used[keep_row],
+        )
         for number in np.flatnonzero(~self._enabled).tolist():
             self._lp.chgBound(self._first_route + number, 0.0, 0.0)
         self._lp.setBase(

@@ -30,7 +30,7 @@ class Neighbourhoods:
         shop = self._shop
         while not shop.budget.spent:
             exact = Exact(shop, self._open_to(self._pick()))
-            with shop.budget.at_most(_WORK_EACH):
+            with shop.budget.block(_WORK_EACH):
                 exact.solve_root()
                 exact.branch()
                 quick = shop.budget.work_left > _WORK_EACH * 0.6
@@ -47,7 +47,11 @@ class Neighbourhoods:
         centre_berth, centre = random.choice(places)
         berths = sorted({berth for berth, _ in places if berth})
         fewest = min(len(berths), 1 + size * len(berths) // len(places))
-        chosen = {None, centre_berth, *random.sample(berths, random.randint(fewest, max(fewest, min(size, len(berths)))))}
+        chosen = {
+            None,
+            centre_berth,
+            *random.sample(berths, random.randint(fewest, max(fewest, min(size, len(berths))))),
+        }
         distances = [(berth not in chosen, abs(start - centre), random.random()) for berth, start in places]
         return sorted(range(len(places)), key=distances.__getitem__)[:size]
 

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from planner.arrays import Floats
-from planner.bpbc.generation import Generation, P
+from planner.bpbc.generation import Generation
 from planner.bpbc.heuristics import round_point
 from planner.bpbc.master import Point
 from planner.bpbc.node import Node, Pricing, Split
@@ -20,7 +20,8 @@ from planner.pilots.crews import Job
 from planner.pilots.roster import Duty, Roster
 
 _STRONG_TRIALS = 4
-_ROUND_EVERY = 25
+_ROUND_EVERY = 25  # nodes
+_DIVE_WITHIN = 0.5  # of the gap
 
 
 class Tree:
@@ -102,7 +103,7 @@ class Tree:
         side = int(self._pseudocosts.gain(split, 1) < self._pseudocosts.gain(split, 0))
         self._push(children[1 - side])
         lowest = self._open[0][0] if self._open else node.bound
-        if node.bound <= lowest + P("PLUNGE", 0.5) * (self._incumbent.cutoff - lowest):
+        if node.bound <= lowest + _DIVE_WITHIN * (self._incumbent.cutoff - lowest):
             return children[side]
         self._push(children[side])
         return None
@@ -111,7 +112,7 @@ class Tree:
         """The split that promises most. Untried ones get a trial on the LP as it stands, which decides nothing else."""
         scores = {split: self._pseudocosts.score(split) for split in splits}
         untried = [s for s in sorted(splits, key=lambda s: -scores[s]) if not self._pseudocosts.is_known(s)]
-        for split in untried[: int(P("STRONG", _STRONG_TRIALS))] if len(splits) > 1 else ():
+        for split in untried[:_STRONG_TRIALS] if len(splits) > 1 else ():
             scores[split] = 1
             for child in self._shop.branching.children(self._arcs, node, split, point.objective):
                 self._generation.enter(self._arcs, child)

@@ -1,7 +1,7 @@
 """How much of each call's choice a model lists.
 
-Most calls never wait long, so a model starts narrow. The routes that it leaves out are bounded, not forgotten, and it is
-widened when they could matter.
+Most calls never wait long, so a model starts narrow. The routes that it leaves out are bounded, not forgotten, and it
+is widened when they could matter.
 """
 
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ _FEW_CALLS = 4
 _LEAST_BERTHS = 4
 _MOST_ARCS = 5_000_000
 # For each second that a solve may take. Building the model and a first plan then takes less than half of the time.
-_ARCS_PER_SECOND = 250_000
+_ARCS_PER_SECOND = 150_000
 _LEGS_PER_SECOND = 6_000
 
 
@@ -41,7 +41,9 @@ class Breadth:
         legs_per_stay = 2 * (len(chart.ways) + len(chart.anchorages))
         stays = [len(voyage.terms.stays) for voyage in window.voyages if not voyage.past]
         berths = max(stays, default=0)
-        while berths > _LEAST_BERTHS and legs_per_stay * sum(min(n, berths) for n in stays) > _LEGS_PER_SECOND * allowed:
+        while (
+            berths > _LEAST_BERTHS and legs_per_stay * sum(min(n, berths) for n in stays) > _LEGS_PER_SECOND * allowed
+        ):
             berths -= 1 + berths // 10
         legs = legs_per_stay * sum(min(count, berths) for count in stays)
         affordable = max(_LEAST_STEPS, int(min(_MOST_ARCS, _ARCS_PER_SECOND * allowed) / max(1, 1.25 * legs)))

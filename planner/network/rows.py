@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,13 +12,18 @@ from planner.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """weights . usage[cells] + sum of (weight x the crew's duties) <= limit. Rows with one key are the same row."""
+    """weights . usage[cells] + sum of (weight x the crew's duties) <= limit"""
 
-    key: Hashable
+    kind: Literal["capacity", "meeting", "cut", "watch"]
+    name: Hashable
     cells: Ints
     weights: Floats
     limit: float
     crews: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def key(self) -> Hashable:
+        return self.kind, self.name
 
 
 def on_cells(rows: Sequence[Row], cells: int) -> csr_array:

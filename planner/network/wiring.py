@@ -84,7 +84,7 @@ def _price_terms(
 ) -> tuple[tuple[Ints, ...], csr_array]:
     """One row of terms for each pattern at each time that it is used. Arcs that are priced alike share a row."""
     numbers: dict[Pattern, int] = {(): 0}
-    slots = []
+    slots: list[Ints] = []
     for by_leg in patterns:
         if not slots or any(by_leg):
             number = np.array([numbers.setdefault(pattern, len(numbers)) for pattern in by_leg], dtype=int)[leg_of]

@@ -9,11 +9,12 @@ from pyscipopt import quicksum
 
 from planner.network.model import Model
 from planner.pilots.crews import Job, Standing
-from planner.pilots.flow import NO_JOB, OFF_DUTY, Flows
+from planner.pilots.flow import NO_JOB, OFF_DUTY, Flows, Link
 from planner.pilots.roster import Duty
 from planner.stop import Budget
 
-_SEARCH_STEPS = 3000
+_SEARCH_STEPS = 1000
+_MOST_JOBS_TO_TRIM = 30
 
 
 class Staffing(NamedTuple):
@@ -117,7 +118,7 @@ class Rostering:
         proved = mip.getStatus() in ("optimal", "infeasible")
         if not mip.getNSols():
             return Staffing(None, proved)
-        onward = defaultdict(list)
+        onward: dict[tuple[int, int], list[Link]] = defaultdict(list)
         for number, link, variable in links:
             onward[number, link.tail] += [link] * round(mip.getVal(variable))
         duties = []
@@ -139,7 +140,7 @@ class Rostering:
             best = [duty for duty in duties if duty.crew in members]
             for crew in sorted({duty.crew for duty in best if crews[duty.crew].cost}):
                 counts = Counter(duty.crew for duty in best)
-                while counts[crew] and len(members) <= 8:
+                while counts[crew] and len(jobs) <= _MOST_JOBS_TO_TRIM and not self._budget.spent:
                     counts[crew] -= 1
                     if (fewer := self.within(jobs, counts)) is None:
                         break

@@ -24,7 +24,6 @@ from planner.stop import Budget
 
 # A trace of demand on every cell makes the duals Pareto-optimal (Magnanti and Wong): unused cells get weights too.
 _CORE_DEMAND = 1e-5
-_VIOLATION = 1e-4
 
 
 class _Cover:
@@ -105,7 +104,8 @@ class Subproblem:
             for job, first, last in product(model.classes, SIDES, SIDES)
         )
 
-    def violated_cuts(self, usage: Floats, duties: Floats) -> list[Row]:
+    def violated_cuts(self, usage: Floats, duties: Floats, slight: float) -> list[Row]:
+        """The cuts that this usage breaks by more than `slight` duties."""
         steps = self._model.steps
         track, times = np.nonzero(usage.reshape(-1, steps)[self._tracks] > 1e-7)
         cells = (self._tracks[track] * steps + times).tolist()
@@ -119,19 +119,20 @@ class Subproblem:
             question = (watches, *demand.items(), *(() if cover.alone else np.round(duties[cover.crews], 8).tolist()))
             if question not in self._answers:
                 self._answers[question] = self._split(cover.weights(demand, duties, self._budget))
-            found += [cut for cut in self._answers[question] if _excess(cut, usage, duties) > _VIOLATION]
+            found += [cut for cut in self._answers[question] if _excess(cut, usage, duties) > slight]
         return found
 
     def cut(self, weights: Mapping[int, float]) -> Row:
         key = tuple(sorted(weights.items()))
         if key not in self._cuts:
-            steps, most = self._model.steps, {}
+            steps = self._model.steps
+            most: dict[int, float] = {}
             for number in sorted({number for cell in weights for number in self.flows.at[cell % steps]}):
                 most |= self.flows[number].most_weight(weights)
                 self._budget.work += 1e-7 * len(self.flows[number].links)
             crews = tuple((crew, -weight) for crew, weight in most.items() if weight > 0)
             cells, values = zip(*key, strict=True)
-            self._cuts[key] = Row(("pilots", len(self._cuts)), np.array(cells), np.array(values), 0, crews)
+            self._cuts[key] = Row("cut", len(self._cuts), np.array(cells), np.array(values), 0, crews)
         return self._cuts[key]
 
     def _split(self, weights: Mapping[int, float]) -> list[Row]:

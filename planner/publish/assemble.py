@@ -39,7 +39,9 @@ def assemble(model: Model, solution: Solution, trigger: Trigger, bound: float | 
         status = "optimal" if shortfall <= 0 else "feasible"
         solve = solve.model_copy(update={"status": status, "lower_bound": lower_bound, "gap": gap})
     if solve.relaxation and solve.relaxation.bound is not None:
-        restated = None if broken else max(0.0, round(cost.total - max(0, solution.objective - solve.relaxation.bound), 6))
+        restated = (
+            None if broken else max(0.0, round(cost.total - max(0, solution.objective - solve.relaxation.bound), 6))
+        )
         solve = solve.model_copy(update={"relaxation": solve.relaxation.model_copy(update={"bound": restated})})
     plan = Plan(
         port=window.port.id,

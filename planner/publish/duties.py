@@ -19,7 +19,8 @@ def named_duties(model: Model, duties: Sequence[Duty]) -> tuple[dict[str, plan.D
     taken = {move.duty for voyage in window.everyone for move in voyage.past}
     numbers = [int(name[1:]) for name in (*before, *taken) if name and name[1:].isdecimal()]
     new_ids = (f"D{number}" for number in count(max(numbers, default=0) + 1))
-    named, of_job = {}, {}
+    named = {}
+    of_job: dict[tuple[int, int], str] = {}
     for duty in sorted(duties, key=lambda duty: (duty.label is None, duty.crew, duty.jobs)):
         crew = model.crews[duty.crew]
         start = grid.moment(window.now + crew.watch.start)
@@ -28,7 +29,9 @@ def named_duties(model: Model, duties: Sequence[Duty]) -> tuple[dict[str, plan.D
         free = (
             name
             for name in wishes
-            if name in before and name not in taken and (before[name].shift, before[name].start) == (crew.watch.shift, start)
+            if name in before
+            and name not in taken
+            and (before[name].shift, before[name].start) == (crew.watch.shift, start)
         )
         name = crew.duty or next(free, None) or next(new_ids)
         taken.add(name)
@@ -53,7 +56,9 @@ def listed_duties(model: Model, working: Mapping[str, plan.Duty]) -> tuple[plan.
         if duty.id not in listed and (duty.id in shown or (duty.id in began and _on_shift(window, duty))):
             crew = idle.get(duty.id)
             if crew and not _can_rest(crew, (), grid.ceil(duty.rest) - window.now):
-                listed[duty.id] = duty.model_copy(update={"rest": grid.moment(window.now + rest_start(crew, crew.standing))})
+                listed[duty.id] = duty.model_copy(
+                    update={"rest": grid.moment(window.now + rest_start(crew, crew.standing))}
+                )
             else:
                 listed[duty.id] = duty
     return tuple(sorted(listed.values(), key=lambda duty: (duty.start, duty.shift, len(duty.id), duty.id)))
@@ -68,4 +73,6 @@ def _can_rest(crew: Crew, jobs: Iterable[Job], rest: int) -> bool:
     if crew.standing.rest_at is not None:
         return rest == crew.standing.rest_at
     in_window = max(crew.rest_earliest, crew.standing.free_at) <= rest <= crew.watch.rest_latest
-    return in_window and not any(job.start < rest + crew.watch.rest and rest < job.start + job.job_class.steps for job in jobs)
+    return in_window and not any(
+        job.start < rest + crew.watch.rest and rest < job.start + job.job_class.steps for job in jobs
+    )

@@ -113,7 +113,11 @@ def _call_warnings(window: Window, voyage: Voyage, route: Sequence[Move]) -> Ite
         for applies, act, time, latest in limits:
             if applies and time > latest:
                 yield "overdue", f"{act} at {local(window, time)}, after its latest time of {local(window, latest)}"
-    if voyage.past and not voyage.leaving and (place := route[len(voyage.past) - 1].target) not in window.port.resource_ids:
+    if (
+        voyage.past
+        and not voyage.leaving
+        and (place := route[len(voyage.past) - 1].target) not in window.port.resource_ids
+    ):
         yield "unknown-place", f"is at {place}, which is not in the port file"
     kept = {move[:6] for move in route}
     for part in sorted(voyage.frozen):
@@ -138,6 +142,7 @@ def _forecast_warnings(window: Window, routes: Routes) -> Iterator[Notice]:
     if outside or last < window.now + grid.steps(port.planning.horizon_hours * 60):
         span = f"{local(window, int(first))} to {local(window, int(last))}"
         yield Notice(kind="forecast-short", message=f"The tide forecast covers only {span}: outside it, {assumed}")
-    if snapshot.tide_issued and snapshot.at - snapshot.tide_issued > timedelta(hours=port.planning.stale_forecast_hours):
+    allowed = timedelta(hours=port.planning.stale_forecast_hours)
+    if snapshot.tide_issued and snapshot.at - snapshot.tide_issued > allowed:
         issued = local(window, grid.floor(snapshot.tide_issued))
         yield Notice(kind="forecast-stale", message=f"The tide forecast is stale: the last one came at {issued}")

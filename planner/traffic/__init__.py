@@ -1,4 +1,4 @@
 """Channel slots and staging anchorages by Lagrangian relaxation.
 
-After Jia's thesis on congestion in container ports, chapter 3.
+After Jia, "Models and Methods for Container Port Congestion Mitigation", chapter 3.
 """

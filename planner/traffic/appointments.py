@@ -1,6 +1,7 @@
 """The berth plan that BPBC hands to the relaxation, where Roadstead chooses the berths itself."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def by_appointment(model: Model, arcs: Arcs, support: Sequence[tuple[Column, flo
     appointments: dict[int, tuple[str, int, int]] = {}
     for call, column in likeliest.items():
         legs = model.legs_of(column.route)
-        for (leg, start), (_, leaves) in zip(legs, legs[1:], strict=False):
+        for (leg, start), (_, leaves) in pairwise(legs):
             if leg.to_part == Part.BERTH:
                 berthed_by = (start + leg.steps + leaves - leg.handling) // 2
                 appointments[call] = leg.target, berthed_by, berthed_by + leg.handling

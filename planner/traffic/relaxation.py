@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.bpbc.incumbent import Incumbent
+from planner.bpbc.workshop import Workshop
 from planner.network.arcs import Arcs
 from planner.network.model import Column, Model
 from planner.network.tracks import Lane, Place
-from planner.stop import Budget
 from planner.traffic.halves import Half, halves_of
 
 _PATIENCE = 5
@@ -28,16 +27,15 @@ class Relaxed:
 
 
 def relax(
-    model: Model,
+    shop: Workshop,
     arcs: Arcs,
     prices: Floats,
     repair: Callable[[Sequence[Column], Floats], None],
-    incumbent: Incumbent,
-    budget: Budget,
     iterations: int,
-    bounds: bool = True,
+    stop_at_cutoff: bool = True,
 ) -> Relaxed:
     """`prices` start the anchorages' multipliers. Those on berths and pilots stay as they are, and steer the routes."""
+    model, incumbent, budget = shop.model, shop.incumbent, shop.budget
     arcs = arcs.keep(np.flatnonzero(np.isfinite(arcs.excess(arcs.values(None)))))
     inbound, outbound = halves_of(model, arcs)
     tracks = [model.tracks.index[Place(anchorage)] for anchorage in model.window.chart.anchorages]
@@ -70,7 +68,7 @@ def relax(
         last = settled or slow or iteration == iterations or budget.spent
         if last or iteration % _REPAIR_EVERY == 1:
             repair(_joined(model, inbound.arcs.routes(in_paths), outbound.arcs.routes(out_paths)), table.ravel())
-        if last or (bounds and best.bound >= incumbent.cutoff):
+        if last or (stop_at_cutoff and best.bound >= incumbent.cutoff):
             break
         if overuse.any():
             # An unserved call makes the best plan a poor guess at the dual optimum, so the target is capped.
