@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from planner.fields import SEA
 from planner.validator import channels, past, pilots, places, routes
 from planner.validator.trial import Trial
 
@@ -43,6 +44,8 @@ def _last_revision_still_works(trial: Trial) -> bool:
             return False
         if voyage.call and voyage.call.pin and not published:
             return False
+    if any(m.origin != SEA and m.origin not in trial.places for visit in plan.calls for m in visit.movements):
+        return False
     names = {visit.call for visit in plan.calls} | {entry.call for entry in plan.unserved}
     stand_in = plan.model_copy(
         update={

@@ -65,7 +65,7 @@ def _duties(trial: Trial, pairs: list[tuple[Leg, Leg]]) -> Iterator[str]:
         was, duty = before.get(old.movement.duty or ""), after.get(new.movement.duty or "")
         if was is None or was.shift not in shifts or (new.call not in listed and duty is None):
             continue
-        if duty is None or (duty.shift, duty.start) != (was.shift, was.start):
+        if duty is None or duty.shift != was.shift or abs(duty.start - was.start).total_seconds() >= trial.grid.seconds:
             if new.call in listed and not new.reported:
                 yield f"{old} was done by duty {was.id} of shift {was.shift}, and the plan does not say so"
         elif was.id in heirs:

@@ -55,7 +55,9 @@ def _finished(legs: list[Leg]) -> bool:
 
 def _duty(trial: Trial, duty: Duty, watch: Watch, legs: list[Leg]) -> Iterator[str]:
     say, rest = trial.grid.say, trial.grid.up(duty.rest)
-    if not (_finished(legs) and rest < trial.now):
+    # An edit of the port file can leave a duty under way with no time for its rest inside the window.
+    crowded_out = any(leg.done and leg.start < watch.last_rest < leg.end and rest == leg.end for leg in legs)
+    if not (_finished(legs) and rest < trial.now) and not crowded_out:
         if not trial.grid.holds(duty.rest):
             yield f"duty {duty.id}'s rest at {say(duty.rest)} is off the {trial.grid.minutes}-minute grid"
         elif not watch.first_rest <= rest <= watch.last_rest:

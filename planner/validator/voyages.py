@@ -112,7 +112,7 @@ def voyage_of(visit: Visit, call: Call | None, grid: Grid, now: int) -> Voyage:
                 start=start,
                 end=grid.up(movement.end),
                 reported=told,
-                done=told or grid.down(movement.start) < now,
+                done=told or start < now,
             )
         )
     return Voyage(visit=visit, call=call, legs=tuple(legs))

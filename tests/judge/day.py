@@ -1,12 +1,16 @@
 """A port's day: time passes, things happen that depend on the plan, and the solver plans again."""
 
 import time
+from contextlib import suppress
 from datetime import datetime, timedelta
 from random import Random
+
+from pydantic import ValidationError
 
 from benchmarks.cases import START, Log, after
 from planner.facts import fold
 from planner.fields import SEA
+from planner.port import Port
 from planner.stop import Stop
 from tests.judge.random_ports import announce, close, forecast
 
@@ -16,6 +20,7 @@ CONTRACT_KINDS = (
     "close berth", "close channel", "close anchorage", "reopen",
 )  # fmt: skip
 KINDS = (*CONTRACT_KINDS, "reinstate", "pin", "unpin", "progress", "late progress", "other berth")
+EDITS = "step", "basin", "length", "pilotage", "channels", "anchorages", "berths", "shift", "zone"
 
 
 def solve(port, snapshot, previous=None, stop=EXACT, **options):
@@ -149,6 +154,33 @@ class Day:
 
     def _other_berth(self):
         self._report(self.random.randrange(20), other_berth=True)
+
+    def edit_port(self, edit=None):
+        """The port file is edited between two runs of the daemon."""
+        port, random = self.port.model_dump(exclude_none=True), self.random
+        places = [*port["berths"], *port["anchorages"]]
+        match edit := edit or random.choice(EDITS):
+            case "step":
+                port["step_minutes"] = random.choice([10, 15, 20])
+            case "basin":
+                random.choice(places)["basin_minutes"] = random.choice([10, 90])
+            case "length":
+                random.choice(places)["length_m"] = 200
+            case "pilotage":
+                port.pop("pilotage", None)
+            case "zone":
+                port["timezone"] = "Europe/Berlin"
+            case "shift" if "pilotage" in port:
+                shift = random.choice(port["pilotage"]["shifts"])
+                shift |= random.choice([{"id": f"new{len(self.plans)}"}, {"start": "03:00"}, {"rest_minutes": 120}])
+            case "channels" | "anchorages" | "berths" if len(port[edit]) > (edit == "berths"):
+                gone = random.choice(port[edit])
+                port[edit] = [kept for kept in port[edit] if kept is not gone]
+                for anchorage in port["anchorages"]:
+                    if isinstance(anchorage["berth_minutes"], dict):
+                        anchorage["berth_minutes"].pop(gone["id"], None)
+        with suppress(ValidationError):
+            self.port = Port.model_validate(port)
 
     def _stray_progress(self):
         """A report that may contradict the plan and other reports, or name a call that nobody announced."""

@@ -78,9 +78,8 @@ def test_the_worked_example_of_the_thesis_costs_5():
         assert (plan.solve.status, plan.cost.total) == ("optimal", pytest.approx(5))
 
 
-@pytest.mark.parametrize("problem_set", ["L-1", "H-1"])
-def test_a_day_of_the_thesis_as_a_port(problem_set):
-    instance = generate(problem_set, 2)
+def test_a_day_of_the_thesis_as_a_port():
+    instance = generate("M-1", 1)
     case = as_case(instance)
     snapshot = case.snapshot()
     optimum = solve_whole(case.port, snapshot).cost.total

@@ -25,7 +25,7 @@ def bench(folder, command, *arguments):
 def test_every_exact_method_finds_the_same_optimum(tmp_path):
     extras = {"highs": "highspy", "cp-sat": "ortools"}
     methods = ["bpbc", "scip", *(name for name, module in extras.items() if importlib.util.find_spec(module))]
-    write_case(random_case(1), tmp_path / "case")
+    write_case(random_case(2), tmp_path / "case")
     status, rows, page = bench(tmp_path, "static", tmp_path / "case", "--methods", *methods, "first-come")
     assert status == 0
     exact = {row["method"]: row["cost"] for row in rows if row["status"] == "optimal"}
@@ -34,7 +34,7 @@ def test_every_exact_method_finds_the_same_optimum(tmp_path):
 
 
 def test_a_bound_above_a_known_cost_fails_the_run(tmp_path):
-    write_case(random_case(1), tmp_path / "case")
+    write_case(random_case(2), tmp_path / "case")
     (tmp_path / "case" / "expected.json").write_text('{"best_cost": 1}')
     status, _, page = bench(tmp_path, "static", tmp_path / "case", "--methods", "bpbc")
     assert status == 1
@@ -46,6 +46,7 @@ def test_a_bound_above_a_known_cost_fails_the_run(tmp_path):
     [
         ("rolling stream-D2-B2 --windows 3 --starts cold cuts", "The sampled windows"),
         ("scale window-B2-V3 --time-limits 5", "Each size and limit"),
+        ("soak --days 1 --berths 1 --work 0.05", "Time outside the solver"),
         ("thesis --sets L-1 --seeds 1 --mips scip", "Time to Roadstead's gap"),
     ],
 )
