@@ -50,8 +50,9 @@ class SolverProcess:
                 context = multiprocessing.get_context("spawn")  # a fork would copy the Kafka client's threads' locks
                 ours, theirs = context.Pipe()
                 with theirs:
-                    process = context.Process(target=_serve, args=(theirs, self._niceness), name="solver", daemon=True)
+                    process = context.Process(target=_serve, args=(theirs,), name="solver", daemon=True)
                     process.start()
+                _yield_to_others(process.pid or 0, self._niceness)
                 self._child = process, ours
                 self._fresh = True
             return self._child
@@ -108,12 +109,17 @@ class SolverProcess:
             self._child = None
 
 
-def _serve(pipe: Connection, niceness: int) -> None:
+def _yield_to_others(pid: int, niceness: int) -> None:
+    """Short of memory, Linux is to end this process first. Other systems lack one or both of these."""
+    with contextlib.suppress(OSError, AttributeError):
+        Path(f"/proc/{pid}/oom_score_adj").write_text("1000")
+    with contextlib.suppress(OSError, AttributeError):
+        os.setpriority(os.PRIO_PROCESS, pid, os.getpriority(os.PRIO_PROCESS, 0) + niceness)
+
+
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole process group; the daemon decides
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    with contextlib.suppress(OSError, AttributeError):
-        os.nice(niceness)
-        Path("/proc/self/oom_score_adj").write_text("1000")  # short of memory, Linux ends this process first
 
     import planner.planning
     import planner.validator  # noqa: F401

@@ -9,7 +9,7 @@ from datetime import datetime
 
 import structlog
 
-from connectors.bus import Bus, UnreadableError
+from connectors.bus import Bus, TakenOverError, UnreadableError
 from connectors.errors import RunError
 from daemon.attempt import Job, Outcome
 from daemon.metrics import Metrics
@@ -77,6 +77,8 @@ class Station(threading.Thread):
             except UnreadableError as error:
                 self.failure = error
                 self._stopping.set()
+            except TakenOverError as error:
+                self._log.warning("watch ended", reason=str(error))
             except Exception as error:
                 if self._stopping.is_set() or not self._bus.granted(self.port.id):
                     self._log.info("watch ended")

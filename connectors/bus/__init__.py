@@ -25,6 +25,10 @@ class UnreadableError(RunError):
     """Stored data is damaged, or newer than this Roadstead. Trying again will not help."""
 
 
+class TakenOverError(RunError):
+    """Another daemon has opened a lease on the port."""
+
+
 class Delivery(NamedTuple):
     payload: bytes
     origin: str

@@ -19,7 +19,7 @@ from planner.port import Port
 
 SESSION_SECONDS = 10
 _RETRY_SECONDS = 1
-_CLOSE_SECONDS = 2
+_CLOSE_SECONDS = 2.5
 
 log = structlog.get_logger()
 

@@ -1,5 +1,6 @@
 """How to reach the brokers, and the clients' settings: the library's defaults would skip events."""
 
+import atexit
 import logging
 import re
 import ssl
@@ -12,6 +13,7 @@ from typing import Any
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
 from kafka.errors import KafkaError
 
+from connectors.bus import TakenOverError
 from connectors.errors import InputError, RunError
 from connectors.text import shown
 from connectors.wire import MAX_EVENT_BYTES
@@ -62,6 +64,8 @@ class Cluster:
         try:
             yield
         except (KafkaError, OSError) as error:
+            if any(sign in repr(error) for sign in ("Fenced", "ProducerEpoch")):
+                raise TakenOverError("another daemon has taken the port over, or a commit ran out of time.") from error
             raise RunError(f"Kafka at {self.servers}: {_explained(error)}") from error
 
     @contextmanager
@@ -103,7 +107,10 @@ class Cluster:
             "metrics_enabled": False,
         }
         with self.errors():
-            return _connected(KafkaProducer, self.settings() | defaults | settings)
+            producer = _connected(KafkaProducer, self.settings() | defaults | settings)
+        # The library's hook at exit would wait a second for each stuck producer, and then print a traceback.
+        atexit.unregister(producer._cleanup)
+        return producer
 
 
 def _connected(kind: Any, settings: dict[str, Any]) -> Any:
@@ -137,8 +144,11 @@ class _Causes(logging.Handler):
 
 def abandon(producer: Any) -> None:
     """Close without waiting for a broker that may be gone."""
-    with suppress(KafkaError):
+    try:
         producer.close(timeout=0)
+    except KafkaError:
+        # With records still unsent, `close` raises before it has stopped the thread that keeps retrying them.
+        producer._sender.force_close()
 
 
 def _says_little(words: str) -> bool:
@@ -152,8 +162,6 @@ def _explained(error: Exception) -> str:
         return f"the login was refused ({words}). Check ROADSTEAD_KAFKA_USERNAME, _PASSWORD and _SASL_MECHANISM."
     if "Authorization" in words:
         return f"access was refused ({words}). Grant the rights that docs/operations.md lists."
-    if "Fenced" in words or "ProducerEpoch" in words:
-        return f"another daemon has taken the port over, or the transaction ran out of time ({words})."
     if "SSL" in words or "certificate" in words:
         return f"TLS failed ({words}). Check ROADSTEAD_KAFKA_CA_FILE, and the name in the broker's certificate."
     if _says_little(words):

@@ -73,7 +73,7 @@ class Group(AbstractPartitionAssignor):  # type: ignore[misc]
             settled_at = time.monotonic()
             self.settled.clear()
             while not closed.is_set():
-                consumer.poll(200)
+                consumer.poll(1000)  # a join that ends between two polls is made again
                 if self.settled.is_set():
                     settled_at = time.monotonic()
                     joined()
