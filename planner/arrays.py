@@ -24,6 +24,14 @@ def run_starts(labels: Ints) -> Ints:
     return np.flatnonzero(begins)
 
 
+def ranks_within(groups: Ints, values: Floats) -> Ints:
+    """Each value's place among those of its group, from 0 for the least."""
+    order = np.lexsort((values, groups))
+    ranks = np.empty(len(order), dtype=np.intp)
+    ranks[order] = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+    return ranks
+
+
 def running_minimum(values: Floats, falling_labels: Ints) -> Floats:
     """The least value so far within each run of labels. The labels must never rise.
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.arrays import Flags, Floats
 from planner.network.arcs import Arcs
+from planner.network.legs import Kind
 from planner.network.model import Column, Model
 from planner.network.tracks import WideEntry
 from planner.pilots.roster import Duty, Roster, openings
@@ -28,13 +29,25 @@ def solution_of(model: Model, columns: Iterable[Column], duties: Sequence[Duty])
     ordered = tuple(sorted(columns))
     objective = sum(column.cost for column in ordered) + sum(model.crews[duty.crew].cost for duty in duties)
     if model.soft.any():
-        objective += overfill_penalty(model, model.usage(ordered))
+        objective += _overfill_penalty(model, model.usage(ordered))
     return Solution(ordered, tuple(duties), objective)
 
 
-def overfill_penalty(model: Model, usage: Floats) -> float:
+def _overfill_penalty(model: Model, usage: Floats) -> float:
     overflow = usage.reshape(-1, model.steps)[model.soft] - model.capacity[model.soft, None]
     return model.penalties.overfilled_step * float(np.maximum(0, overflow).sum())
+
+
+def overfills_only_by_force(model: Model, columns: Sequence[Column]) -> bool:
+    """Whether every vessel in an overfilled place was already bound for it."""
+    soft, steps = model.soft, model.steps
+    spans = [(span, span == column.resumed) for column in columns for span in column.spans if soft[span[0] // steps]]
+    for (first, count), forced in spans:
+        if not forced:
+            for cell in {first, *(other for (other, _), _ in spans if first < other < first + count)}:
+                if sum(other <= cell < other + length for (other, length), _ in spans) > model.capacity[cell // steps]:
+                    return False
+    return True
 
 
 class Choices:
@@ -90,6 +103,8 @@ class Draft:
         barred = self._barred.ravel()
         if any(barred[first + count] > barred[first] for first, count in column.spans):
             return False
+        if self._model.soft.any() and not overfills_only_by_force(self._model, [*self.columns.values(), column]):
+            return False
         duties = list(self.roster.duties)
         if not all(self.roster.add(job, (usual or {}).get((job.call, job.part))) for job in column.jobs):
             self.roster.duties = duties
@@ -103,21 +118,28 @@ class Draft:
             self.roster.remove(call)
             self._use(column, -1)
 
+    def hold(self, call: int) -> bool:
+        """Keep a vessel in port where it is, or leave another unserved."""
+        arcs = self._choices.of(call)
+        staying = np.array([self._model.legs[leg].kind != Kind.MOVE for leg in arcs.leg.tolist()])
+        column = self._cheapest(arcs, self.steering_sums(0), staying)
+        return column is not None and self.add(column)
+
     def improve(self, call: int) -> None:
         """Move a call to its cheapest route given the others, unless that costs more."""
         column, duties = self.columns[call], list(self.roster.duties)
-        before = column.cost + self.roster.cost + self._overfill_penalty()
+        before = column.cost + self.roster.cost + self.overfill_penalty()
         self.remove(call)
         if self.insert(call):
-            after = self.columns[call].cost + self.roster.cost + self._overfill_penalty()
+            after = self.columns[call].cost + self.roster.cost + self.overfill_penalty()
             if after <= before + 1e-9 and self.roster.workable:
                 return
             self.remove(call)
         self.columns[call], self.roster.duties = column, duties
         self._use(column, 1)
 
-    def _overfill_penalty(self) -> float:
-        return overfill_penalty(self._model, self._usage)
+    def overfill_penalty(self) -> float:
+        return _overfill_penalty(self._model, self._usage)
 
     def insert(self, call: int, guide: Floats | None = None, pilot_weight: float = 1) -> bool:
         """Put a call on its cheapest route that fits. `guide` adds running sums of the prices of capacity."""
@@ -126,28 +148,27 @@ class Draft:
             return False
         alive = np.ones(len(arcs), dtype=bool)
         barrier = 4 * (float(arcs.cost.max()) + self._model.penalties.overdue)
-        if self._model.soft.any():
+        if any(track is not None and self._model.soft[track] for track in self._model.bound_for.get(call, ())):
             barrier += self._model.penalties.overfilled_step * self._model.steps
         sums = self.steering_sums(barrier, pilot_weight) + (0 if guide is None else guide)
         for _ in range(_TRIES):
-            self._choices.budget.work += 3e-4 + 2e-8 * len(arcs) + 4e-9 * len(sums)
-            values = arcs.values(sums, alive)
-            if not np.isfinite(values.cheapest[0]):
+            if (column := self._cheapest(arcs, sums, alive)) is None:
                 break
-            path = arcs.trace(values, arcs.best_first_arcs(values))
-            column = self._model.column(arcs.routes(path)[0])
             if self.add(column):
                 return True
-            if not column.jobs:
+            if len(column.route) == 1:
                 break
-            # Each job had a pilot by itself, but two of them wanted the same one.
-            last = column.jobs[-1]
-            alive &= (arcs.start != last.start) | (np.arange(len(arcs)) < arcs.part_edges[last.part])
-        idle = np.array([self._model.legs[leg].job_class is None for leg in arcs.leg.tolist()])
-        values = arcs.values(sums, idle)
-        if not np.isfinite(values.cheapest[0]):
-            return False
-        return self.add(self._model.column(arcs.routes(arcs.trace(values, arcs.best_first_arcs(values)))[0]))
+            # Two of its jobs wanted the same pilot, or it would stay into an overfilled place: try another time.
+            last = int(np.searchsorted(arcs.ids, column.route[-1]))
+            alive &= (arcs.start != arcs.start[last]) | (np.arange(len(arcs)) < arcs.part_edges[1])
+        return self.hold(call)
+
+    def _cheapest(self, arcs: Arcs, sums: Floats, alive: Flags) -> Column | None:
+        self._choices.budget.work += 3e-4 + 2e-8 * len(arcs) + 4e-9 * len(sums)
+        values = arcs.values(sums, alive)
+        if not np.isfinite(values.cheapest).any():
+            return None
+        return self._model.column(arcs.routes(arcs.trace(values, arcs.best_first_arcs(values)))[0])
 
     def steering_sums(self, barrier: float, pilot_weight: float = 1) -> Floats:
         """Running sums that price a further route: `barrier` for each cell with no room, and a new duty's cost."""

@@ -57,15 +57,26 @@ def first_come(choices: Choices, standing: Iterable[Column] = (), pilot_weight: 
         voyage = voyages[call]
         return not voyage.past, voyage.call.pin is None, not voyage.frozen, call not in kept
 
+    def place(draft: Draft, call: int) -> bool:
+        return (call in kept and draft.add(kept[call], usual)) or draft.insert(call, None, pilot_weight)
+
     order = sorted(range(len(voyages)), key=rank)
-    for _ in range(len(order) + 2):
-        draft, stuck = Draft(choices), None
-        for call in order:
-            if not (call in kept and draft.add(kept[call], usual)) and not draft.insert(call, None, pilot_weight):
-                stuck = call
-                break
-        if solution := draft.solution():
-            return solution
-        # Only a vessel in port can have no route at all, when one before it has taken its place. It goes first instead.
-        order.sort(key=lambda call: call != stuck)
-    raise AssertionError("every vessel in port can at least stay where it is")
+    in_port = [call for call in order if voyages[call].past]
+    draft = Draft(choices)
+    if not all(place(draft, call) for call in in_port) or draft.overfill_penalty():
+        draft = _one_by_one(choices, in_port)
+    for call in order[len(in_port) :]:
+        place(draft, call)
+    solution = draft.solution()
+    assert solution is not None
+    return solution
+
+
+def _one_by_one(choices: Choices, in_port: list[int]) -> Draft:
+    """Where vessels in port are in each other's way: hold them all, which is always possible, then let each go in turn."""
+    voyages, draft = choices.model.window.voyages, Draft(choices)
+    for call in in_port:
+        draft.hold(call)
+    for call in 3 * sorted(in_port, key=lambda call: (-voyages[call].past[-1].to_part, voyages[call].past[-1].end)):
+        draft.improve(call)
+    return draft

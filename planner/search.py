@@ -28,7 +28,7 @@ _MANY_ARCS = 1_000_000
 _TRIAL_WORK = 0.7  # for BPBC on a window of many calls, before prices are sought another way
 _TURN_WORK = 2.0
 _RELAXATION_ITERATIONS = 100
-_ROUND_ABOVE_GAP = 0.002
+_ROUND_ABOVE_GAP = 0.01
 
 
 class Search:
@@ -40,7 +40,9 @@ class Search:
         self._reused = Reused(multipliers=int(np.count_nonzero(multipliers)))
         self._relaxation: Relaxation | None = None
         self._exact: Exact | None = None
-        self._at_root: tuple[list[Column], list[Row]] = [], []
+        self._root_columns: list[Column] = []
+        self._root_rows: list[Row] = []
+        self._root_solves = 0
 
     def run(self) -> None:
         voyages, budget = self._model.window.voyages, self._shop.budget
@@ -75,10 +77,10 @@ class Search:
         )
 
     def memory(self) -> Memory:
-        """What mattered at the root and at the end."""
-        columns, rows = self._exact.generation.master.recent(30) if self._exact else ([], [])
-        columns = [*self._shop.incumbent.solution.columns, *self._at_root[0], *columns]
-        return remember(self._model, columns, self._at_root[1] + rows, self.bounds.prices.cells)
+        """What mattered from the end of the root on. More than that slows the next solve down."""
+        columns, rows = self._exact.generation.master.mattered(self._root_solves - 5) if self._exact else ([], [])
+        columns = [*self._shop.incumbent.solution.columns, *self._root_columns, *columns]
+        return remember(self._model, columns, self._root_rows + rows, self.bounds.prices.cells)
 
     @property
     def _rooted(self) -> bool:
@@ -112,7 +114,9 @@ class Search:
         """The relaxation gives the root's berth plan its slots and anchorages, from the root's multipliers."""
         shop, model = self._shop, self._model
         assert self._exact is not None
-        self._at_root = self._exact.generation.master.recent(5)
+        master = self._exact.generation.master
+        self._root_columns, self._root_rows = master.cheapest_columns(4), master.mattered(master.solves - 5)[1]
+        self._root_solves = master.solves
         self.bounds.adopt(pricing.prices, pricing.bound)
         if self.bounds.wider():
             return

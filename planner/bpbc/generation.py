@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.arrays import Floats, ranks_within
+from planner.bpbc.lifting import Lifting
 from planner.bpbc.limits import Meetings, capacity_row, overfilled_cells
 from planner.bpbc.master import OVERFLOW, Master, Point, Prices
 from planner.bpbc.node import Node, Pricing, price
@@ -59,7 +60,7 @@ class Generation:
         self.master = Master(model, shop.budget, 2 * max(column.cost for column in columns) + model.penalties.overdue)
         self.pool = CutPool(model)
         self.columns_made = 0
-        self._meetings = Meetings(model)
+        self._meetings, self._lifting = Meetings(model), Lifting(model)
         self._alive_by_id = np.zeros(len(model.all_arcs) + 1, dtype=bool)
         self._alive_by_id[-1] = True
         self._alive_ids = model.all_arcs.ids[:0]
@@ -116,12 +117,10 @@ class Generation:
     def _add_cheapest(self, arcs: Arcs, pricing: Pricing, call_prices: Floats) -> int:
         """Add each call's few cheapest routes that begin differently, where they cost less than the call's price."""
         first = arcs.best_first_arcs(pricing.values, by_leg=True)
-        reduced = pricing.values.onward[first] - call_prices[arcs.call[first]]
-        order = np.lexsort((reduced, arcs.call[first]))
-        calls = arcs.call[first[order]]
-        rank = np.arange(len(order)) - np.searchsorted(calls, calls)
+        calls = arcs.call[first]
+        reduced = pricing.values.onward[first] - call_prices[calls]
         tolerance = _REDUCED_COST + 1e-12 * np.abs(call_prices[calls])
-        chosen = first[order[(rank < _COLUMNS_PER_CALL) & (reduced[order] < -tolerance)]]
+        chosen = first[(ranks_within(calls, reduced) < _COLUMNS_PER_CALL) & (reduced < -tolerance)]
         if not len(chosen):
             return 0
         added = self.master.add_columns(map(self._model.column, arcs.routes(arcs.trace(pricing.values, chosen))))
@@ -135,7 +134,7 @@ class Generation:
 
     def _broken_limits(self, point: Point) -> list[Row]:
         rows = [capacity_row(self._model, cell) for cell in overfilled_cells(self._model, point.usage)]
-        return rows + list(self._meetings.violated(point.usage))
+        return [*rows, *self._meetings.violated(point.usage), *self._lifting.violated(point)]
 
 
 def _pilot_limits(model: Model) -> list[Row]:

@@ -2,7 +2,7 @@
 
 import math
 
-from planner.draft import Solution
+from planner.draft import Solution, overfills_only_by_force
 from planner.network.model import Model
 
 
@@ -15,6 +15,8 @@ class Incumbent:
 
     def offer(self, solution: Solution | None) -> bool:
         if solution is None or solution.objective >= self.solution.objective - self.tolerance:
+            return False
+        if self._model.soft.any() and not overfills_only_by_force(self._model, solution.columns):
             return False
         self._accept(solution)
         return True

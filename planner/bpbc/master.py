@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csr_array
 
-from planner.arrays import Flags, Floats, Ints, ranges
+from planner.arrays import Flags, Floats, Ints, ranges, ranks_within
 from planner.lp import new_lp, solve_lp
 from planner.network.model import Column, Model
 from planner.network.rows import Row, on_cells, on_crews
@@ -60,7 +60,7 @@ class Master:
         self._crew_costs = np.array([crew.cost for crew in model.crews], dtype=float)
         self.artificial_cost = artificial_cost
         self._least, self._most = np.zeros(self._crews), np.array([float(crew.most) for crew in model.crews])
-        self._solves = 0
+        self.solves = 0
         self._reset()
 
     def _reset(self) -> None:
@@ -70,6 +70,7 @@ class Master:
         self._column_cells = csr_array((0, self._model.cells))
         self._arc_ids: Ints = np.empty((0, 4), dtype=int)
         self._enabled: Flags = np.empty(0, dtype=bool)
+        # The last solve in which each mattered, or minus the solve after which it was added.
         self._column_used: Ints = np.empty(0, dtype=int)
         self._row_used: Ints = np.empty(0, dtype=int)
         self._row_crews = np.empty((0, self._crews))
@@ -109,7 +110,7 @@ class Master:
         ids = [(column.route * 4)[:4] or (-1,) * 4 for column in new]
         self._arc_ids = np.concatenate([self._arc_ids, ids])
         self._enabled = np.append(self._enabled, np.ones(len(new), dtype=bool))
-        self._column_used = np.append(self._column_used, np.full(len(new), self._solves))
+        self._column_used = np.append(self._column_used, np.full(len(new), -self.solves))
         return len(new)
 
     def add_rows(self, rows: Iterable[Row]) -> int:
@@ -130,7 +131,7 @@ class Master:
         self._cell_rows = self._row_cells.T.tocsr()
         self._row_crews = np.concatenate([self._row_crews, on_crews(new, self._crews)])
         self._limits = np.append(self._limits, [row.limit for row in new])
-        self._row_used = np.append(self._row_used, np.full(len(new), self._solves))
+        self._row_used = np.append(self._row_used, np.full(len(new), -self.solves))
         self._primal_feasible = False
         return len(new)
 
@@ -156,13 +157,13 @@ class Master:
         if not solve_lp(lp, self._budget, self._entries, dual=not self._primal_feasible):
             return None
         self._primal_feasible = True
-        self._solves += 1
+        self.solves += 1
         primal, dual = np.array(lp.getPrimal()), np.array(lp.getDual())
         shares = primal[self._first_route :]
         used = np.flatnonzero(shares > 1e-8)
         multipliers = np.maximum(0, -dual[self._calls :])
-        self._column_used[used] = self._solves
-        self._row_used[multipliers > 1e-9] = self._solves
+        self._column_used[used] = self.solves
+        self._row_used[multipliers > 1e-9] = self.solves
         edges = self._column_cells.indptr
         sizes = edges[used + 1] - edges[used]
         entries = ranges(edges[used], sizes)
@@ -189,17 +190,24 @@ class Master:
         solved = solve_lp(self._lp, self._budget, self._entries)
         return self._lp.getObjVal() if solved else None
 
-    def recent(self, solves: int) -> tuple[list[Column], list[Row]]:
-        """What has mattered in the last so many solves."""
-        columns = _where(self.columns, self._solves - self._column_used < solves)
-        return columns, _where(self.rows, self._solves - self._row_used < solves)
+    def cheapest_columns(self, per_call: int) -> list[Column]:
+        """Each call's routes of least reduced cost, straight after a solve."""
+        reduced = np.array(self._lp.getRedcost())[self._first_route :]
+        ranks = ranks_within(np.array([column.call for column in self.columns]), reduced)
+        return _where(self.columns, ranks < per_call)
+
+    def mattered(self, since: int) -> tuple[list[Column], list[Row]]:
+        """The columns that had a share, and the rows that had a price, after so many solves."""
+        return _where(self.columns, self._column_used > max(0, since)), _where(
+            self.rows, self._row_used > max(0, since)
+        )
 
     def age(self, solves: int) -> None:
         """Drop what lies outside the basis and has not mattered for so many solves."""
         column_status, row_status = map(np.array, self._lp.getBase())
-        keep_column = (self._solves - self._column_used < solves) & self._enabled
+        keep_column = (self.solves - np.abs(self._column_used) < solves) & self._enabled
         keep_column |= (column_status[self._first_route :] == _BASIC) | (self._arc_ids[:, 0] < 0)
-        keep_row = (self._solves - self._row_used < solves) | (row_status[self._calls :] != _BASIC)
+        keep_row = (self.solves - np.abs(self._row_used) < solves) | (row_status[self._calls :] != _BASIC)
         columns, rows = _where(self.columns, keep_column), _where(self.rows, keep_row)
         enabled, column_used, row_used = self._enabled, self._column_used, self._row_used
         self._reset()

@@ -18,6 +18,7 @@ _MOST_STEPS = 20_000
 _SPARE_MINUTES = 2 * 24 * 60
 _FEW_CALLS = 4
 _LEAST_BERTHS = 4
+_FEW_ARCS = 30_000  # so few cost less than a second search would
 _MOST_ARCS = 5_000_000
 # For each second that a solve may take. Building the model and a first plan then takes less than half of the time.
 _ARCS_PER_SECOND = 150_000
@@ -48,7 +49,7 @@ class Breadth:
         legs = legs_per_stay * sum(min(count, berths) for count in stays)
         affordable = max(_LEAST_STEPS, int(min(_MOST_ARCS, _ARCS_PER_SECOND * allowed) / max(1, 1.25 * legs)))
         most = min(affordable, max((_all_chances(window, voyage) for voyage in window.voyages), default=0))
-        usual = max(usual, _FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES))
+        usual = max(usual, _FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES), int(_FEW_ARCS / max(1, 1.25 * legs)))
         listed = {voyage.call.id for voyage in window.voyages}
         return cls(min(usual, most), most, max(berths, _LEAST_BERTHS), frozenset(listed.intersection(wide)))
 

@@ -129,7 +129,7 @@ class LegMaker:
         if horizon < latest and (self._in_port or self._floats_from(first_entry)):
             cost = min(stay.cost for stay in terms.stays.values())
             cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due)
-            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._lateness(horizon + 1 + shortest))
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._leaving_cost(horizon + 1 + shortest))
         latest, berths = min(latest, horizon), self._listed_berths()
         for way in () if self._in_port else chart.ways:
             for berth in berths:
@@ -165,6 +165,9 @@ class LegMaker:
         stops = self._arrivals[Part.BERTH]
         if not stops:
             return
+        if not terms.handling_is_known:
+            self._hold(Part.BERTH, next(iter(stops)), 1)
+            return
         latest = NEVER if self._in_port else min(terms.latest_unberth, terms.latest_departure) - now
         last_ready = max(terms.earliest_unberth - now, *(last for _, last in stops.values()))
         horizon = self._chance(False, last_ready, self._breadth * (3 if self._in_port else 1) // 2)
@@ -179,7 +182,7 @@ class LegMaker:
                     self._move(Part.BERTH, Part.OUTWARD_ANCHORAGE, berth, anchorage, None, shift, first, last)
             self._hold(Part.BERTH, berth, 1)
             if horizon < latest and self._floats_from(horizon):
-                self._end(Kind.BEYOND, Part.BERTH, berth, horizon + 1, self._lateness(horizon + 1))
+                self._end(Kind.BEYOND, Part.BERTH, berth, horizon + 1, self._leaving_cost(horizon + 1))
 
     def _weigh_anchor(self) -> None:
         for anchorage, (ready, last_ready) in self._arrivals[Part.OUTWARD_ANCHORAGE].items():
@@ -191,7 +194,7 @@ class LegMaker:
                 self._move(Part.OUTWARD_ANCHORAGE, Part.GONE, anchorage, SEA, way, steps, ready, last)
             self._hold(Part.OUTWARD_ANCHORAGE, anchorage, 1)
             if horizon < self._last_exit(0) and self._floats_from(horizon):
-                self._end(Kind.BEYOND, Part.OUTWARD_ANCHORAGE, anchorage, horizon + 1, self._lateness(horizon + 1))
+                self._end(Kind.BEYOND, Part.OUTWARD_ANCHORAGE, anchorage, horizon + 1, self._exit_cost(horizon + 1))
 
     def _move(
         self, part: Part, to_part: Part, origin: str, target: str, way: str | None, steps: int, first: int, last: int
@@ -295,8 +298,13 @@ class LegMaker:
     def _last_exit(self, steps: int) -> int:
         return NEVER if self._in_port else self._terms.latest_departure - self._now - steps
 
-    def _lateness(self, leaving: int) -> float:
-        return self._terms.late_rate * max(0, self._now + leaving - self._terms.sea_due)
+    def _leaving_cost(self, step: int) -> float:
+        """The least that leaving the berth from this step on, and reaching the sea, can cost."""
+        steps = self._now + np.array([step, max(step, self._published(Part.BERTH, "start"))])
+        return float(self._costs(Part.BERTH, Part.GONE, steps, 0).min())
+
+    def _exit_cost(self, step: int) -> float:
+        return float(self._costs(Part.OUTWARD_ANCHORAGE, Part.GONE, np.array([self._now + step]), 0)[0])
 
     def _floats_from(self, step: int) -> bool:
         highest_m = self._window.water.highest_from_m(self._now + step) + TOLERANCE_M

@@ -14,7 +14,7 @@ from planner.network.breadth import Breadth
 from planner.network.gates import Gates
 from planner.network.legs import Kind, Leg, LegMaker
 from planner.network.penalties import cost_unit, penalties_of
-from planner.network.tracks import Lane, Place, Tracks, Use, WideEntry
+from planner.network.tracks import Lane, Piloted, Place, Tracks, Use, WideEntry
 from planner.network.wiring import Pattern, wire
 from planner.pilots.crews import Job, JobClass, crews_of, transfers_of
 from planner.window.grid import Move, Part
@@ -22,6 +22,7 @@ from planner.window.window import Window
 
 MOST_STEPS = 100_000
 _LOOK_AHEAD_MINUTES = 18 * 24 * 60
+_QUIET_JOBS_PER_WATCH = 6
 _ANCHORED = (Part.INWARD_ANCHORAGE, Part.OUTWARD_ANCHORAGE)
 
 
@@ -33,6 +34,7 @@ class Column(NamedTuple):
     cost: float
     spans: tuple[tuple[int, int], ...]  # of cells: the first, and how many
     jobs: tuple[Job, ...]
+    resumed: tuple[int, int] | None = None  # the span of the stay that the vessel is already bound for
 
 
 class Model:
@@ -52,6 +54,7 @@ class Model:
         for leg in () if piloted else self.legs:
             leg.job_class = None
 
+        self._quiet = self._watches_are_quiet()
         self.tracks = Tracks()
         for berth in window.chart.berths:
             self.tracks.of(Place(berth), 1)
@@ -61,6 +64,10 @@ class Model:
         patterns = self._patterns()
         self.classes = {key: track for key, track in self.tracks.index.items() if isinstance(key, JobClass)}
         self.capacity = np.array(self.tracks.capacity)
+        self.bound_for: dict[int, list[int | None]] = {}  # the places' tracks, for each vessel in port
+        for leg in self.legs:
+            if leg.kind == Kind.RESUME:
+                self.bound_for.setdefault(leg.call, []).append(self._place(leg.target))
         self.soft = self._tracks_that_may_overfill()
         self.cells = len(self.capacity) * self.steps
         self.all_arcs = wire(window, self.legs, patterns, len(self.capacity), self.steps)
@@ -99,7 +106,7 @@ class Model:
         if (known := self._columns.get(route)) is not None:
             return known
         arcs, steps = self.all_arcs, self.steps
-        cost, arrival, spans, jobs = 0.0, 0, [], []
+        cost, arrival, spans, jobs, resumed, kind_before = 0.0, 0, [], [], None, Kind.MOVE
         for arc in route:
             number, start = arcs.leg.item(arc), arcs.start.item(arc)
             leg = self.legs[number]
@@ -107,10 +114,11 @@ class Model:
             spans += [(track * steps + start + first, last - first) for track, first, last in self._uses[number]]
             if leg.part != Part.APPROACH and (track := self._place(leg.origin)) is not None:
                 spans.append((track * steps + arrival, start + (leg.part in _ANCHORED) - arrival))
+                resumed = spans[-1] if kind_before == Kind.RESUME else resumed
             if leg.job_class:
                 jobs.append(Job(start, leg.job_class, leg.call, leg.part))
-            arrival = start + leg.steps
-        column = self._columns[route] = Column(leg.call, route, cost, tuple(spans), tuple(jobs))
+            arrival, kind_before = start + leg.steps, leg.kind
+        column = self._columns[route] = Column(leg.call, route, cost, tuple(spans), tuple(jobs), resumed)
         return column
 
     def arc_of(self, leg: int, start: int) -> int | None:
@@ -160,7 +168,7 @@ class Model:
             if key not in shared:
                 uses = self._shared_uses(leg)
                 shared[key] = uses, _pattern(uses) + self._stay_terms(leg)
-            own_key = leg.call, leg.part == Part.APPROACH, leg.channel, leg.steps
+            own_key = leg.call, leg.part, leg.kind, leg.channel, leg.steps
             if own_key not in own:
                 uses = self._own_uses(leg)
                 own[own_key] = uses, _pattern(uses)
@@ -182,11 +190,19 @@ class Model:
 
     def _own_uses(self, leg: Leg) -> tuple[Use, ...]:
         call = self.window.voyages[leg.call].call
-        if leg.channel is None or not self.window.chart.is_wide(call, leg.channel):
-            return ()
-        entry = self.entry_offset(leg)
-        keys = (WideEntry(leg.channel, leg.part == Part.APPROACH, name) for name in (None, call.id))
-        return tuple(Use(self.tracks.of(key), entry, entry + 1) for key in keys)
+        uses = [Use(self.tracks.of(Piloted(call.id, leg.part)), 0, 1)] if leg.job_class and self._quiet else []
+        if leg.channel is not None and self.window.chart.is_wide(call, leg.channel):
+            entry = self.entry_offset(leg)
+            keys = (WideEntry(leg.channel, leg.part == Part.APPROACH, name) for name in (None, call.id))
+            uses += [Use(self.tracks.of(key), entry, entry + 1) for key in keys]
+        return tuple(uses)
+
+    def _watches_are_quiet(self) -> bool:
+        """Whether it pays to follow each movement by itself, for the lifting rows."""
+        voyages = self.window.voyages
+        last_due = max((voyage.terms.sea_due for voyage in voyages), default=0) - self.window.now
+        watches = len({crew.watch for crew in self.crews if crew.watch.start <= last_due})
+        return 2 * len(voyages) <= _QUIET_JOBS_PER_WATCH * max(1, watches) and len(voyages) * self.steps <= 50_000
 
     def _stay_terms(self, leg: Leg) -> Pattern:
         terms = []
@@ -197,7 +213,7 @@ class Model:
         return tuple(terms)
 
     def _tracks_that_may_overfill(self) -> Flags:
-        bound_for = Counter(self._place(leg.target) for leg in self.legs if leg.kind == Kind.RESUME)
+        bound_for = Counter(track for tracks in self.bound_for.values() for track in tracks)
         return np.array([bound_for[track] > capacity for track, capacity in enumerate(self.capacity)])
 
 

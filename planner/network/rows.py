@@ -14,7 +14,7 @@ from planner.arrays import Floats, Ints
 class Row:
     """weights . usage[cells] + sum of (weight x the crew's duties) <= limit"""
 
-    kind: Literal["capacity", "meeting", "cut", "watch"]
+    kind: Literal["capacity", "meeting", "cut", "lifting", "watch"]
     name: Hashable
     cells: Ints
     weights: Floats

@@ -29,6 +29,13 @@ class WideEntry(NamedTuple):
     call: str | None
 
 
+class Piloted(NamedTuple):
+    """Starts of the movement by which one call leaves one part of its route."""
+
+    call: str
+    part: int
+
+
 class Use(NamedTuple):
     """A track taken from `first` up to `last`, in steps from a movement's start."""
 
@@ -42,7 +49,7 @@ class Tracks:
         self.index: dict[Hashable, int] = {}
         self.capacity: list[float] = []
 
-    def of(self, key: Place | Lane | WideEntry | JobClass, capacity: float = np.inf) -> int:
+    def of(self, key: Place | Lane | WideEntry | Piloted | JobClass, capacity: float = np.inf) -> int:
         if key not in self.index:
             self.index[key] = len(self.capacity)
             self.capacity.append(capacity)

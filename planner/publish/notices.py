@@ -9,7 +9,7 @@ from planner.network.model import Model
 from planner.plan import Conflict, Notice
 from planner.publish.reasons import local, why_held
 from planner.window.grid import NEVER, Move, Part
-from planner.window.past import reports_due
+from planner.window.past import why_ignored
 from planner.window.terms import named_berths
 from planner.window.window import Voyage, Window
 
@@ -93,10 +93,12 @@ def warnings(window: Window, routes: Routes) -> Iterator[Notice]:
     calls = window.snapshot.calls.values()
     if undated := tuple(call.id for call in calls if call.eta is None and not call.progress and not call.cancelled):
         yield Notice(kind="no-eta", message=f"Not planned until an ETA is sent: {', '.join(undated)}", calls=undated)
+    published = {voyage.call.id: voyage.published for voyage in window.everyone}
     for call in calls:
-        if len(reports_due(window.chart, call, window.snapshot.at)) < len(call.progress):
-            message = f"{call.id} has a progress report for a time still to come; it waits until then"
-            yield Notice(kind="future-progress", message=message, calls=(call.id,))
+        for report in call.progress:
+            if why := why_ignored(window.chart, report, published.get(call.id, {}).values(), window.snapshot.at):
+                message = f"The {report.stage} report of {call.id} {why}"
+                yield Notice(kind="unused-report", message=message, calls=(call.id,))
     for voyage in window.voyages + window.leaving:
         for kind, message in _call_warnings(window, voyage, routes.get(voyage.call.id, ())):
             yield Notice(kind=kind, message=f"{voyage.call.id} {message}", calls=(voyage.call.id,))

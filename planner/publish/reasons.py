@@ -10,6 +10,8 @@ from planner.window.terms import named_berths
 from planner.window.water import tide_needed_m
 from planner.window.window import Voyage, Window
 
+_NO_HANDLING = "its handling time is not known; send handling_minutes"
+
 
 def local(window: Window, step: int) -> str:
     moment = window.chart.grid.moment(step).astimezone(window.port.zone)
@@ -52,6 +54,8 @@ def why_held(model: Model, index: int, part: Part, since: int) -> str:
     voyage = model.window.voyages[index]
     if part == Part.INWARD_ANCHORAGE:
         return "no berth can take it" if voyage.terms.stays else _why_no_berth(model.window, voyage)
+    if part == Part.BERTH and not voyage.terms.handling_is_known:
+        return _NO_HANDLING
     first = max(0, since - model.window.now)
     barrier = _barrier(model, voyage, first, model.gates.steps, "ahead")
     return barrier or "no channel slot or pilot is free when it could sail"
@@ -63,7 +67,7 @@ def _why_no_berth(window: Window, voyage: Voyage) -> str:
     if not named:
         return "none of the berths that it names is in the port"
     if any(fits(call, berth) for berth in named):
-        return "its handling time is not known; send handling_minutes"
+        return _NO_HANDLING
     longest_m = max(np.inf if berth.length_m is None else berth.length_m for berth in named)
     if call.length_m > longest_m:
         return f"length {call.length_m:g} m is more than the {longest_m:g} m of the longest berth that it may use"

@@ -1,6 +1,6 @@
 """What a vessel has already done: the last plan's movements that have started, corrected by progress reports."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
@@ -36,15 +36,20 @@ class _Reports:
         return self.left_at.keys() | self.reached_at.keys()
 
 
-def reports_due(chart: Chart, call: Call, at: datetime) -> list[Progress]:
-    """A report of something after the end of the present step is no fact yet."""
-    return [report for report in call.progress if chart.grid.ceil(report.at) <= chart.grid.ceil(at)]
+def why_ignored(chart: Chart, report: Progress, published: Iterable[Move], at: datetime) -> str | None:
+    if chart.grid.ceil(report.at) > chart.grid.ceil(at):
+        return "is for a time still to come, and waits until then"
+    if report.stage == "anchored":
+        anchorages = _anchorages(chart, published)
+        if not anchorages or (report.place is not None and report.place not in anchorages):
+            return "names none of the port's anchorages, and is taken to mean a wait outside"
+    return None
 
 
 def past_of(chart: Chart, call: Call, stays: Mapping[str, Stay], published: Sequence[Move], at: datetime) -> Past:
     now = chart.grid.ceil(at)
     done = [move for move in published if move.start < now]
-    progress = reports_due(chart, call, at)
+    progress = [report for report in call.progress if not why_ignored(chart, report, published, at)]
     if not progress:
         never_came = call.cancelled or (call.eta is not None and call.eta > at)
         return Past(() if never_came else tuple(done))
@@ -91,10 +96,14 @@ def _read(chart: Chart, progress: Sequence[Progress], stays: Mapping[str, Stay],
                 step = grid.ceil(report.at)
                 part = _anchorage_part(step, reports, stays, published)
                 planned = next((move.target for move in published if move.to_part == part), None)
-                anchorage = place if place in chart.anchorages else planned or next(iter(chart.anchorages), None)
                 reports.reached_at[part] = step
-                reports.places[part] = anchorage or place or "anchorage"
+                reports.places[part] = place or planned or _anchorages(chart, published)[0]
     return reports
+
+
+def _anchorages(chart: Chart, published: Iterable[Move]) -> list[str]:
+    """The port's, and any that the last plan used before it left the port file."""
+    return [*chart.anchorages, *(move.target for move in published if move.to_part not in (Part.BERTH, Part.GONE))]
 
 
 def _anchorage_part(step: int, reports: _Reports, stays: Mapping[str, Stay], published: Sequence[Move]) -> Part:

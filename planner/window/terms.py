@@ -25,6 +25,7 @@ class Charges(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     stays: Mapping[str, Stay]  # at the berths that the call may use, and at the one that it is bound for
+    handling_is_known: bool
     eta: int
     latest_entry: int
     earliest_berthing: int
@@ -102,6 +103,7 @@ def terms_of(chart: Chart, call: Call, usable: Mapping[str, Stay], past: Sequenc
     etd = earliest(call.etd or call.planned_unberthing, berth_due + shortest)
     return Terms(
         stays=stays,
+        handling_is_known=bool(usable) or any(_stay(chart, call, berth) for berth in stays),
         eta=eta,
         latest_entry=latest(call.latest_entry, eta + grid.steps_within(call.max_wait_hours * 60)),
         earliest_berthing=earliest(call.planned_berthing, 0),
