@@ -31,7 +31,10 @@ def changed_parts(state: State, *, new_plan: bool) -> dict[str, bytes | None]:
     if new_plan:
         documents["plan"] = state.plan
     if state.held_touched:
-        documents["held"] = [held.event.model_dump(mode="json", exclude_unset=True) for held in state.held]
+        # The moments of a recorded run are unchecked text, and mean nothing to this one.
+        documents["held"] = [
+            held.event.model_dump(mode="json", exclude_unset=True, exclude={"plannedtimes"}) for held in state.held
+        ]
         state.held_touched = False
     parts = {
         name: None if document is None else zlib.compress(to_json(document), 1) for name, document in documents.items()

@@ -243,7 +243,7 @@ def test_a_vessel_that_overstays_is_planned_out_and_the_next_one_waits():
 
 
 def test_progress_for_an_unknown_call_is_kept_until_its_details_come():
-    plans = replayed([progress("A", "berthed", 0, "North"), call("A", hours(-1), hours(0.1))])
+    plans = replayed([progress("A", "berthed", 0, "North"), call("A", hours(-1), hours(1))])
     assert [(visit.call, visit.berth) for visit in plans[-1].calls] == [("A", "North")]
     arriving, leaving = plans[-1].calls[0].movements
     assert (arriving.end, leaving.start >= hours(3)) == (START, True)

@@ -44,6 +44,13 @@ def test_the_state_comes_back_from_its_changed_parts(seed):
     assert not any(again.receive(item, hours(4)) for item in events)
 
 
+def test_a_held_event_with_unstorable_text_does_not_stop_checkpoints():
+    engine = Engine(PORT, Settings(), lambda: 0)
+    raw = rb'{"id": "a", "type": "replan.requested", "time": "2027-03-02T00:00:00Z", "plannedtimes": "\ud800"}'
+    engine.receive(decode_event(raw), START)
+    assert [held.event.id for held in stored.restore(PORT.id, saved({}, engine)[0]).held] == ["a"]
+
+
 def test_one_event_rewrites_a_small_share_of_the_state():
     engine = Engine(PORT, Settings(), lambda: 0)
     for number in range(2000):
