@@ -20,8 +20,12 @@ def puts_in_port(trial: Trial, call: Call) -> bool:
 def faults(trial: Trial, voyage: Voyage, call: Call) -> Iterator[str]:
     """Reports that no route could match leave the planner to choose among them, so they bind nothing."""
     stages: dict[str, Progress] = {report.stage: report for report in call.progress}
-    if not voyage.legs or _contradict(call):
+    if not voyage.legs or _contradict(trial, call):
         return
+    if any(later.reported and later.start <= earlier.end for earlier, later in pairwise(voyage.legs)):
+        # The reports left too little time for the movements between them, so the earlier ones had to give.
+        last = max(reversed(stages.values()), key=lambda report: report.at)
+        stages = {last.stage: last}
     say = trial.grid.say
     berthing, unberthing, sailing = voyage.berthing, voyage.unberthing, voyage.sailing
     shown = {
@@ -50,12 +54,12 @@ def _anchors(trial: Trial, voyage: Voyage, report: Progress) -> bool:
     return any(movement.target == report.place and _near(trial, movement.end, report) for movement in movements)
 
 
-def _contradict(call: Call) -> bool:
+def _contradict(trial: Trial, call: Call) -> bool:
     stages: dict[str, Progress] = {report.stage: report for report in call.progress}
     times = [stages[stage].at for stage in _STAGES if stage in stages]
     if any(later < earlier for earlier, later in pairwise(times)):
         return True
-    if len({r.place for r in call.progress if r.stage in ("berthed", "unberthed") and r.place}) > 1:
+    if len({r.place for r in call.progress if r.stage != "anchored" and r.place in trial.berths}) > 1:
         return True
     return any(report.stage == "anchored" and _elsewhere(stages, report.at) for report in call.progress)
 
