@@ -100,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--anchorages", type=int, choices=range(10), default=0, help="its staging places")
     add("--work", type=number(0.01, 1000, "an amount of work"), default=1, help="counted work for each solve")
 
-    add = command("thesis", "the problem sets of Jia's thesis", limit=20, gap=0.001)
+    add = command("thesis", "the problem sets of Jia's thesis", limit=10, gap=0)
     add("--sets", nargs="+", choices=SETS, default=SETS, metavar="SET", help="traffic L, M or H, and days")
     add("--seeds", type=_count, default=5, help="instances of each set")
     add("--mips", nargs="*", choices=MIPS, default=("milp-highs", "highs"), help="milp-* is the thesis's formulation")

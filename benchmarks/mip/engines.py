@@ -11,6 +11,9 @@ from benchmarks.mip.linear import Outcome, Program
 
 # CP-SAT takes whole-number costs. Prices are in cents and steps in minutes, so this scale loses nothing.
 _COST_SCALE = 6000
+# On these long flow models, probing takes many times longer than the search that it is meant to shorten, so it is off
+# in every engine. These are bits of HiGHS's presolve_rule_off.
+_HIGHS_PROBING, _HIGHS_ENUMERATION = 1 << 15, 1 << 16
 
 
 def _left(deadline: float) -> float:
@@ -32,7 +35,6 @@ def _scip(program: Program, deadline: float, gap: float) -> Outcome:
     for least, terms, most in program.rows:
         total = quicksum(factor * variables[index] for index, factor in terms)
         model.addCons(ExprCons(total, None if least == -math.inf else least, None if most == math.inf else most))
-    # On these long flow models, probing takes many times longer than the search that it is meant to shorten.
     model.setParams({"propagating/probing/maxprerounds": 0, "limits/gap": gap, "limits/time": _left(deadline)})
     model.optimize()
     if model.getStatus() == "infeasible":
@@ -58,7 +60,8 @@ def _highs(program: Program, deadline: float, gap: float) -> Outcome:
     model.a_matrix_.index_ = [index for _, terms, _ in program.rows for index, _ in terms]
     model.a_matrix_.value_ = [factor for _, terms, _ in program.rows for _, factor in terms]
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": float(gap)}.items():
+    tuning = {"presolve_rule_off": _HIGHS_PROBING | _HIGHS_ENUMERATION, "mip_lp_solver": "ipm"}
+    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": float(gap), **tuning}.items():
         highs.setOptionValue(name, value)
     highs.passModel(model)
     highs.setOptionValue("time_limit", _left(deadline))
