@@ -73,7 +73,7 @@ def first_come(choices: Choices, standing: Iterable[Column] = (), pilot_weight: 
 
 
 def _one_by_one(choices: Choices, in_port: list[int]) -> Draft:
-    """Where vessels in port are in each other's way: hold them all, which is always possible, then let each go in turn."""
+    """For vessels in each other's way: hold them all, which is always possible, then let each go in turn."""
     voyages, draft = choices.model.window.voyages, Draft(choices)
     for call in in_port:
         draft.hold(call)

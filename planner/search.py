@@ -12,6 +12,7 @@ from planner.bpbc.heuristics import complete, reinsert, round_point
 from planner.bpbc.master import Point
 from planner.bpbc.neighbourhoods import Neighbourhoods
 from planner.bpbc.node import Pricing, capacity_prices
+from planner.bpbc.shaking import Shaking
 from planner.bpbc.volume import Volume
 from planner.bpbc.workshop import Workshop
 from planner.draft import Choices
@@ -26,7 +27,7 @@ from planner.traffic.relaxation import relax
 _MANY_CALLS = 60
 _MANY_ARCS = 1_000_000
 _TRIAL_WORK = 0.7  # for BPBC on a window of many calls, before prices are sought another way
-_TURN_WORK = 2.0
+_TURN_WORK = 1.2
 _RELAXATION_ITERATIONS = 100
 _ROUND_ABOVE_GAP = 0.01
 
@@ -51,13 +52,18 @@ class Search:
             self._plan_traffic_first()
         if not self._done and not (many and len(self._arcs) > _MANY_ARCS):
             self._branch_and_price(_TRIAL_WORK if many else _TURN_WORK)
-        if not self._done and not self._rooted:
+        if not self._done and not self._rooted and many:
             self._estimate_prices_and_dive()
-        neighbourhoods, turn = None, _TURN_WORK
+        if self._done:
+            return
+        shaking = Shaking(self._shop, self._choices)
+        neighbourhoods, turn = Neighbourhoods(self._shop, self._arcs, self.bounds.prices.cells), _TURN_WORK
         while not self._done:
-            neighbourhoods = neighbourhoods or Neighbourhoods(self._shop, self._arcs, self.bounds.prices.cells)
             best, bound = self._shop.incumbent.solution, self.bounds.listed
-            with budget.block(_TURN_WORK * 2 if many or not self._rooted else turn / 4):
+            work = 3 * _TURN_WORK if many or not self._rooted else turn / 4
+            with budget.block(work if self._model.crews else 0):
+                shaking.search()
+            with budget.block(work if many else work / 2):
                 neighbourhoods.search()
             if not self._done:
                 self._branch_and_price(turn)

@@ -19,6 +19,8 @@ from planner.network.rows import Row, on_cells, on_crews
 _REDUCED_COST = 1e-6
 _VIOLATION = 1e-4
 _COLUMNS_PER_CALL = 3
+_SMEARED_ROUTES_PER_CALL = 6
+_LEAST_ROUNDS = 6
 _MOST_ROUNDS = 10_000
 _AGE_FROM_ENTRIES = 20_000
 _AGE_SOLVES = 20
@@ -26,7 +28,7 @@ _AGE_SOLVES = 20
 
 @dataclass(frozen=True)
 class Outcome:
-    """`point` is the node's LP optimum, or None if the node was cut off or the LP or the budget failed first."""
+    """`point` is what to branch on: None if the node was cut off, or the LP or the budget failed first."""
 
     point: Point | None
     best: Pricing | None
@@ -75,7 +77,7 @@ class Generation:
         if best and np.isfinite(best.bound):
             node.bound = max(node.bound, best.bound)
             self._add_cheapest(arcs, best, best.values.cheapest + 1)
-        for _ in range(_MOST_ROUNDS):
+        for rounds in range(_MOST_ROUNDS):
             if self._budget.spent or node.bound >= cutoff:
                 break
             self._age()
@@ -86,6 +88,8 @@ class Generation:
             node.bound = max(node.bound, best.bound)
             if node.bound >= cutoff:
                 break
+            if rounds >= _LEAST_ROUNDS and point.objective < cutoff and _is_smeared(point):
+                return Outcome(point, best)
             columns = self._add_cheapest(arcs, pricing, point.call_prices)
             rows = self._broken_limits(point) + self.pool.violated(point)
             if not rows and self._model.classes and (point.objective < cutoff or not columns):
@@ -135,6 +139,12 @@ class Generation:
     def _broken_limits(self, point: Point) -> list[Row]:
         rows = [capacity_row(self._model, cell) for cell in overfilled_cells(self._model, point.usage)]
         return [*rows, *self._meetings.violated(point.usage), *self._lifting.violated(point)]
+
+
+def _is_smeared(point: Point) -> bool:
+    """Where waiting is cheap, the LP spreads calls thinly to save fractions of pilots. Branching ends that sooner."""
+    many_routes = len(point.support) > _SMEARED_ROUTES_PER_CALL * len(point.call_prices)
+    return many_routes and point.artificial < 1e-7 and bool(np.any(np.abs(point.duties - point.duties.round()) > 0.01))
 
 
 def _pilot_limits(model: Model) -> list[Row]:

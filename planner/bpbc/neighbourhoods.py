@@ -43,7 +43,7 @@ class Neighbourhoods:
         for column in self._shop.incumbent.solution.columns:
             berthings = ((leg.target, start) for leg, start in model.legs_of(column.route) if leg.to_part == Part.BERTH)
             places.append(next(berthings, (None, model.window.voyages[column.call].terms.eta - model.window.now)))
-        size = min(len(places), round(self._size))
+        size = min(1 + len(places) // 2, round(self._size))
         centre_berth, centre = random.choice(places)
         berths = sorted({berth for berth, _ in places if berth})
         fewest = min(len(berths), 1 + size * len(berths) // len(places))
