@@ -19,7 +19,7 @@ from daemon.watch import Watch
 from planner.port import Port
 
 _STANDBY_SECONDS = 0.05
-_LONGEST_PAUSE_SECONDS = 10
+_LONGEST_PAUSE_SECONDS = 4
 
 log = structlog.get_logger()
 

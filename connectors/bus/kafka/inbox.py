@@ -88,9 +88,8 @@ class Feed:
         return deliveries
 
     def compare(self, ends: Positions) -> None:
-        unread = [end - self.queued.get(partition, 0) for partition, end in ends.items()]
-        self._unread = sum(max(0, count) for count in unread)
-        self._overtaken |= min(unread) < 0
+        self._unread = sum(max(0, end - self.queued.get(partition, 0)) for partition, end in ends.items())
+        self._overtaken |= any(ends.get(partition, 0) < offset for partition, offset in self.queued.items())
 
     def lag(self) -> int:
         return self._records + self._unread

@@ -93,13 +93,15 @@ class KafkaLease:
         stored = decode_positions(self._port_id, self._state.pop(POSITIONS, b"")) if self._state else {}
         with self._cluster.consumer() as consumer:
             extents = topics.extents(consumer, input_partitions(self._cluster, consumer))
+        anew = {partition.topic for partition, offset in stored.items() if offset > extents.get(partition, (0, 0))[1]}
+        for topic in anew:
+            log.warning("an input topic was made anew", port=self._port_id, topic=topic)
         positions = {}
-        for partition, (first, end) in extents.items():
-            offset = stored.get(partition, first)
-            if not first <= offset <= end:
-                what = "input expired before it was read" if offset < first else "an input topic was made anew"
-                log.warning(what, port=self._port_id, topic=partition.topic, partition=partition.partition)
-            positions[partition] = offset if first <= offset <= end else first
+        for partition, (first, _) in extents.items():
+            offset = first if partition.topic in anew else stored.get(partition, first)
+            if offset < first:
+                log.warning("input expired unread", port=self._port_id, partition=partition, records=first - offset)
+            positions[partition] = max(first, offset)
         return Feed(self._port_id, positions, {partition: end for partition, (_, end) in extents.items()})
 
     def state(self) -> Mapping[str, bytes]:
