@@ -38,7 +38,9 @@ def start_from(
         solution = first_come(choices, standing, pilot_weight)
         stranded = {column.call for column in solution.columns if model.legs_of(column.route)[-1][0].kind != Kind.MOVE}
         wider = breadth.widened(window, stranded & model.narrowed)
-        if wider is None or budget.left < 4 * (budget.work - before):
+        if wider is None and not (stranded & model.narrowed) <= breadth.wide:
+            wider = breadth.traded()
+        if wider is None or budget.left < 2 * (budget.work - before):
             return Start(model, choices, solution, len(set(standing) & set(solution.columns)))
         breadth = wider
 

@@ -48,9 +48,12 @@ class Search:
     def run(self) -> None:
         voyages, budget = self._model.window.voyages, self._shop.budget
         many = len(voyages) > _MANY_CALLS
-        if not self._done and any(voyage.call.berth and not voyage.past for voyage in voyages):
-            self._plan_traffic_first()
-        if not self._done and not (many and len(self._arcs) > _MANY_ARCS):
+        if any(voyage.call.berth and not voyage.past for voyage in voyages):
+            self._relax_whole_window()
+        elif self._model.window.chart.anchorages:
+            self.bounds.adopt_multipliers(self.bounds.prices.cells)
+            self._relax_berth_plan([(column, 1) for column in self._shop.incumbent.solution.columns], 3)
+        if not self._done and not (many and self._too_much_for_an_lp()):
             self._branch_and_price(_TRIAL_WORK if many else _TURN_WORK)
         if not self._done and not self._rooted and many:
             self._estimate_prices_and_dive()
@@ -61,7 +64,7 @@ class Search:
         while not self._done:
             best, bound = self._shop.incumbent.solution, self.bounds.listed
             work = 3 * _TURN_WORK if many or not self._rooted else turn / 4
-            with budget.block(work if self._model.crews else 0):
+            with budget.block(work if self._model.crews else 0, share=0.4):
                 shaking.search()
             with budget.block(work if many else work / 2):
                 neighbourhoods.search()
@@ -97,12 +100,21 @@ class Search:
         closed = self.bounds.listed >= self._shop.incumbent.cutoff or (self._exact is not None and self._exact.finished)
         return closed or self._shop.budget.spent or self.bounds.wider() is not None
 
+    def _too_much_for_an_lp(self) -> bool:
+        """Whether the window is huge, or so crowded that an LP with no prices to start from would crawl."""
+        if len(self._arcs) > _MANY_ARCS:
+            return True
+        alone = float(self._arcs.values(None).cheapest.sum())
+        return not self.bounds.prices.cells.any() and self._shop.incumbent.solution.objective > 3 * alone
+
     def _branch_and_price(self, work: float) -> None:
         exact = self._exact = self._exact or self._start_exact()
         with self._shop.budget.block(work):
             exact.solve_root(self._after_root)
             if exact.root_pricing:
                 self.bounds.adopt(exact.root_pricing.prices, exact.root_pricing.bound)
+                if self._relaxation:
+                    self._note_relaxation(0, exact.root_pricing.bound)
             if self.bounds.wider() is None:
                 exact.branch()
         self.bounds.raise_listed(exact.bound)
@@ -117,7 +129,6 @@ class Search:
         return exact
 
     def _after_root(self, point: Point, pricing: Pricing) -> None:
-        """The relaxation gives the root's berth plan its slots and anchorages, from the root's multipliers."""
         shop, model = self._shop, self._model
         assert self._exact is not None
         master = self._exact.generation.master
@@ -127,16 +138,26 @@ class Search:
         if self.bounds.wider():
             return
         if model.window.chart.anchorages:
-            arcs = by_appointment(model, self._arcs, point.support)
-            relaxed = relax(shop, arcs, pricing.prices.cells, self._repair, 10, stop_at_cutoff=False)
-            self._note_relaxation(relaxed.iterations, pricing.bound)
+            self._relax_berth_plan(point.support, 10)
         objective = shop.incumbent.solution.objective
         if objective - pricing.bound > _ROUND_ABOVE_GAP * abs(pricing.bound):
             promising = pricing.through(self._arcs) < objective + shop.incumbent.tolerance
             shop.incumbent.offer(round_point(shop, Choices(model, self._arcs, shop.budget, promising), point))
 
-    def _plan_traffic_first(self) -> None:
+    def _relax_berth_plan(self, routes: Sequence[tuple[Column, float]], iterations: int) -> None:
+        """Give a berth plan its slots and anchorages. The bound comes from pricing, where berths are free."""
+        if not self._shop.budget.spent:
+            arcs = by_appointment(self._model, self._arcs, routes)
+            with self._shop.budget.block(share=0.1):
+                relaxed = relax(
+                    self._shop, arcs, self.bounds.prices.cells, self._repair, iterations, stop_at_cutoff=False
+                )
+            self._note_relaxation(relaxed.iterations, self.bounds.listed)
+
+    def _relax_whole_window(self) -> None:
         """Where terminals give the berths, the relaxation bounds the whole window, and may leave BPBC nothing to do."""
+        if self._shop.budget.spent:
+            return
         with self._shop.budget.block(share=0.3):
             start = self._model.at_anchorages(self.bounds.prices.cells)
             relaxed = relax(self._shop, self._arcs, start, self._repair, _RELAXATION_ITERATIONS)
@@ -163,7 +184,12 @@ class Search:
         if self.bounds.listed > bound and self._exact and not self._exact.finished:
             self._exact = None  # it was slow to get there, and starts better from these prices
         if not self._done:
-            with shop.budget.block(share=0.4 if self._model.crews else 0.7):
-                columns = Dive(shop, self._choices, self._arcs, volume.prices).run()
+            # The prices know nothing of pilots: where those make up much of the gap, a careful dive gains little.
+            best = shop.incumbent.solution
+            careful = (
+                sum(self._model.crews[duty.crew].cost for duty in best.duties) < (best.objective - volume.bound) / 2
+            )
+            with shop.budget.block(share=0.75 if careful else 0.4):
+                columns = Dive(shop, self._choices, self._arcs, volume.prices).run(120 if careful else 25)
             if solution := complete(shop, self._choices, columns):
                 shop.incumbent.offer(reinsert(shop, self._choices, solution, range(len(solution.columns))))

@@ -13,8 +13,6 @@ _STAGES = 50
 _STAGES_PER_CORE = 4
 _CORE_ARCS_PER_CALL = 1000
 _LEAST_STEPS = 5  # for each stage
-_MOST_STEPS = 120
-_MOST_STEPS_WITH_PILOTS = 25  # the prices know nothing of pilots, so finer ones gain little
 _PACE = 0.005  # of a typical price
 
 
@@ -27,15 +25,15 @@ class Dive:
         self._calls = len(arcs.calls)
         self._barrier = 16 * float(arcs.cost.max())
 
-    def run(self) -> list[Column]:
+    def run(self, most_steps: int) -> list[Column]:
         """The routes that were fixed: all, unless the budget ran out."""
         shop, draft = self._shop, self._draft
         charged = self._prices[self._prices > 1e-3]
         pace = _PACE * float(np.median(charged)) if len(charged) else 0
-        batch = max(1, self._calls // _STAGES)
+        batch = max(2, self._calls // _STAGES)
         core_size = min(len(self._arcs), _CORE_ARCS_PER_CALL * self._calls)
         affordable = shop.budget.left / (1.5 * self._calls / batch * self._dual.work(core_size // 2))
-        steps = int(np.clip(affordable, _LEAST_STEPS, _MOST_STEPS_WITH_PILOTS if shop.model.crews else _MOST_STEPS))
+        steps = int(np.clip(affordable, _LEAST_STEPS, most_steps))
         core, limit, stage = self._arcs, np.empty(0), 0
         while len(draft.columns) < self._calls and not shop.budget.spent:
             fixed = draft.steering_sums(self._barrier)

@@ -39,19 +39,23 @@ class Breadth:
         """It depends on the stopping rule, not on the clock, so that runs repeat."""
         allowed = 1 + min(limit for limit in (stop.seconds, stop.work, 1e9) if limit is not None)
         chart = window.chart
-        legs_per_stay = 2 * (len(chart.ways) + len(chart.anchorages))
         stays = [len(voyage.terms.stays) for voyage in window.voyages if not voyage.past]
-        berths = max(stays, default=0)
-        while (
-            berths > _LEAST_BERTHS and legs_per_stay * sum(min(n, berths) for n in stays) > _LEGS_PER_SECOND * allowed
-        ):
+
+        def legs(berths: int) -> int:
+            return max(1, 2 * (len(chart.ways) + len(chart.anchorages)) * sum(min(count, berths) for count in stays))
+
+        def steps_within(arcs: float) -> int:
+            return int(arcs / (1.25 * legs(berths)))
+
+        first, arcs = max(_FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES)), min(_MOST_ARCS, _ARCS_PER_SECOND * allowed)
+        berths = max(_LEAST_BERTHS, *stays, 0)
+        while berths > _LEAST_BERTHS and (legs(berths) > _LEGS_PER_SECOND * allowed or steps_within(arcs) < first):
             berths -= 1 + berths // 10
-        legs = legs_per_stay * sum(min(count, berths) for count in stays)
-        affordable = max(_LEAST_STEPS, int(min(_MOST_ARCS, _ARCS_PER_SECOND * allowed) / max(1, 1.25 * legs)))
-        most = min(affordable, max((_all_chances(window, voyage) for voyage in window.voyages), default=0))
-        usual = max(usual, _FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES), int(_FEW_ARCS / max(1, 1.25 * legs)))
+        needed = max((_all_chances(window, voyage) for voyage in window.voyages), default=0)
+        most = min(max(_LEAST_STEPS, steps_within(arcs)), needed)
         listed = {voyage.call.id for voyage in window.voyages}
-        return cls(min(usual, most), most, max(berths, _LEAST_BERTHS), frozenset(listed.intersection(wide)))
+        usual = min(max(usual, first, steps_within(_FEW_ARCS)), most)
+        return cls(usual, most, berths, frozenset(listed.intersection(wide)))
 
     def steps_for(self, window: Window, voyage: Voyage) -> int:
         wide = voyage.call.id in self.wide
@@ -65,6 +69,12 @@ class Breadth:
         if len(wide) <= max(_FEW_CALLS, len(window.voyages) // 20):
             return replace(self, wide=wide)
         return replace(self, usual=min(2 * self.usual, self.most)) if self.usual < self.most else None
+
+    def traded(self) -> Self | None:
+        """As large, but with more times at fewer berths: a last resort for calls that find no place at all."""
+        if self.berths < 2 * _LEAST_BERTHS:
+            return None
+        return replace(self, usual=2 * self.usual, most=2 * self.most, berths=self.berths // 2)
 
 
 def _all_chances(window: Window, voyage: Voyage) -> int:

@@ -31,6 +31,7 @@ def wire(window: Window, legs: Sequence[Leg], patterns: Sequence[Sequence[Patter
     # A closure cuts a place into stays that cannot be joined. A vessel already bound for the place is exempt.
     stops = {stop: number for number, stop in enumerate(dict.fromkeys((x.call, x.part, x.origin) for x in legs))}
     exempt = {(leg.call, leg.to_part, leg.target) for leg in legs if leg.kind == Kind.RESUME}
+    exempt -= {(leg.call, leg.to_part, leg.target) for leg in legs if leg.kind == Kind.MOVE}
     closed_before, closed_row = _closed_before(window, steps)
 
     def closed_at(stop: tuple[int, Part, str]) -> int:

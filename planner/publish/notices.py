@@ -38,8 +38,8 @@ def overfilled_places(window: Window, routes: Routes) -> Iterator[Conflict]:
             calls = sorted(call for first, until, call in here if first <= since < until)
             if len(calls) > capacity:
                 reason = (
-                    f"{' and '.join(calls)} are at {place} together from {local(window, since)}, and it holds "
-                    f"{capacity}: they are already there or on their way, and none can leave sooner"
+                    f"{place} has room for {capacity}, but from {local(window, since)} it holds {' and '.join(calls)}: "
+                    "already there or on the way, and unable to leave sooner"
                 )
                 yield Conflict(calls=tuple(calls), reason=reason)
 
