@@ -198,6 +198,8 @@ def test_an_input_topic_that_is_made_anew_is_read_from_its_start(kafka_site):
     with site.cluster.admin() as admin:
         admin.delete_topics([site.cluster.topic("vessels")])
     until(lambda: any(entry["event"] == "an input topic was made anew" for entry in daemon.entries()))
+    with site.cluster.consumer() as consumer:
+        assert len(topics.partitions(consumer, site.cluster.topic("vessels"))) == 4  # ours, not the broker's default
     after = live_call("B", 5)
     until(lambda: site.post(after) == 202)
     assert listed(site.answer_to(after)) == ["A", "B"]

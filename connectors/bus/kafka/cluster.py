@@ -83,7 +83,6 @@ class Cluster:
             "enable_auto_commit": False,
             "auto_offset_reset": "earliest",
             "isolation_level": "read_committed",
-            "allow_auto_create_topics": False,
             "metrics_enabled": False,
             "fetch_max_bytes": 8 << 20,
         }
@@ -103,7 +102,6 @@ class Cluster:
             "max_request_size": 8 * MAX_EVENT_BYTES,  # before compression; `fits` sees to the broker's limit
             "max_block_ms": PATIENCE_SECONDS * 1000,
             "delivery_timeout_ms": PATIENCE_SECONDS * 1500,
-            "allow_auto_create_topics": False,
             "metrics_enabled": False,
         }
         with self.errors():
@@ -120,6 +118,8 @@ def _connected(kind: Any, settings: dict[str, Any]) -> Any:
 
     def network(**given: Any) -> Any:
         networks.append(kind.DEFAULT_CONFIG["kafka_client"](**given))
+        # The library drops this setting on the way, and the broker would make a missing state topic uncompacted.
+        networks[-1].cluster.config["allow_auto_create_topics"] = False
         return networks[-1]
 
     _BOOTSTRAP_LOG.addHandler(causes)
