@@ -12,7 +12,8 @@ from planner.arrays import Flags, Floats, Ints, ranges
 from planner.network.arcs import Route
 from planner.network.breadth import Breadth
 from planner.network.gates import Gates
-from planner.network.legs import Kind, Leg, LegMaker
+from planner.network.itinerary import Itinerary
+from planner.network.legs import Kind, Leg
 from planner.network.penalties import cost_unit, penalties_of
 from planner.network.tracks import Lane, Piloted, Place, Tracks, Use, WideEntry
 from planner.network.wiring import Pattern, wire
@@ -46,8 +47,12 @@ class Model:
         reach = _reach(window, breadth)
         crews = crews_of(window, reach)
         self.gates = Gates(window, crews, reach)
-        makers = (LegMaker(window, self.gates, self.penalties, index, breadth) for index in range(len(window.voyages)))
-        self.legs = sorted((leg for maker in makers for leg in maker.legs()), key=lambda x: (x.part, x.call, x.origin))
+        itineraries = (
+            Itinerary(window, self.gates, self.penalties, index, breadth) for index in range(len(window.voyages))
+        )
+        self.legs = sorted(
+            (leg for each in itineraries for leg in each.legs()), key=lambda x: (x.part, x.call, x.origin)
+        )
         self.narrowed = {leg.call for leg in self.legs if leg.kind == Kind.BEYOND}
         self.steps = self._close_the_window()
         self.crews = [crew for crew in crews if crew.watch.start < self.steps and piloted]

@@ -1,7 +1,7 @@
 """Who can work: each day's shifts, and the duties already under way."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -86,10 +86,6 @@ class Transfers(NamedTuple):
         return Standing(job_class.to_side, end, rest_at)
 
 
-def class_of(move: Move) -> JobClass:
-    return JobClass(int(move.inbound), int(move.outbound), move.end - move.start)
-
-
 def transfers_of(window: Window) -> Transfers:
     pilotage, steps = window.port.pilotage, window.chart.grid.steps
     return Transfers(steps(pilotage.same_side_minutes), steps(pilotage.cross_minutes)) if pilotage else Transfers(0, 0)
@@ -122,25 +118,32 @@ def watches_of(window: Window, steps: int) -> Iterator[Watch]:
         day += timedelta(days=1)
 
 
+def _left_by(done: Sequence[Move], transfers: Transfers) -> tuple[int, int]:
+    """The side on which past jobs leave a pilot, and when. Reports can make two overlap: then allow for either."""
+    last = max(done, key=lambda move: (move.end, move.start))
+    elsewhere = (move.end for move in done if move.end > last.start and move.outbound != last.outbound)
+    return int(last.outbound), max([last.end, *(end + max(transfers) - min(transfers) for end in elsewhere)])
+
+
 def crews_of(window: Window, steps: int) -> list[Crew]:
     """In order of their watches' starts. A duty under way is paid for already."""
     grid, now = window.chart.grid, window.now
-    last_jobs: dict[str, Move] = {}
-    for move in sorted((move for voyage in window.everyone for move in voyage.past), key=lambda move: move.end):
-        if move.duty:
-            last_jobs[move.duty] = move
+    done = defaultdict(list)
+    for voyage in window.everyone:
+        for move in voyage.past:
+            done[move.duty].append(move)
     under_way = defaultdict(list)
     for duty in window.previous.duties if window.previous else ():
-        if duty.id in last_jobs:
+        if duty.id in done:
             under_way[duty.shift, grid.ceil(duty.start) - now].append(duty)
     crews = []
     for watch in sorted(watches_of(window, steps), key=lambda watch: (watch.start, watch.end)):
         started = under_way[watch.shift, watch.start]
         for duty in started if watch.pilots else ():
-            last, rest_at = last_jobs[duty.id], grid.ceil(duty.rest) - now
-            free_at = last.end - now
+            side, free_at = _left_by(done[duty.id], transfers_of(window))
+            free_at, rest_at = free_at - now, grid.ceil(duty.rest) - now
             rest_is_fixed = rest_at < 0 or max(free_at, 0) > watch.rest_latest
-            standing = Standing(class_of(last).to_side, free_at, rest_at if rest_is_fixed else None)
+            standing = Standing(side, free_at, rest_at if rest_is_fixed else None)
             crews.append(Crew(watch, 0, 1, standing, max(0, watch.rest_earliest), duty.id))
         if fresh := min(max(0, watch.pilots - len(started)), 4 * len(window.voyages)):
             crews.append(Crew(watch, watch.cost, fresh, Standing(None, watch.start, None), watch.rest_earliest))

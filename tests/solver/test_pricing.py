@@ -1,5 +1,7 @@
 """The network's pricing against plain enumeration of every route."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -55,9 +57,7 @@ def test_the_network_holds_direct_and_staged_routes_and_none_through_a_closure(m
     routes = [model.moves(path) for path in every_path(model.all_arcs)]
     assert {len(moves) for moves in routes} == {0, 2, 3, 4}
     closed = model.window.chart.grid.floor(at(3))
-    at_east = [
-        (a.end, b.start) for moves in routes for a, b in zip(moves, moves[1:], strict=False) if a.target == "East"
-    ]
+    at_east = [(a.end, b.start) for moves in routes for a, b in pairwise(moves) if a.target == "East"]
     assert at_east
     assert not any(arrives < closed + 2 and closed < leaves for arrives, leaves in at_east)
 

@@ -1,0 +1,253 @@
+"""The legs that one call's route can be made of, from where the vessel is to the sea."""
+
+import numpy as np
+
+from planner.arrays import Flags, Floats, Ints
+from planner.fields import SEA
+from planner.network.breadth import Breadth
+from planner.network.gates import Gates
+from planner.network.legs import Kind, Leg
+from planner.network.penalties import Penalties
+from planner.network.tariff import Tariff
+from planner.pilots.crews import JobClass
+from planner.window.chart import fits
+from planner.window.grid import NEVER, Part
+from planner.window.water import TOLERANCE_M, tide_needed_m
+from planner.window.window import Window
+
+# A vessel at anchor is offered berths for at least two tides after the first that could take it.
+_PATIENCE_MINUTES = 26 * 60
+
+
+class Itinerary:
+    def __init__(self, window: Window, gates: Gates, penalties: Penalties, index: int, breadth: Breadth) -> None:
+        self._window, self._chart, self._gates, self._penalties = window, window.chart, gates, penalties
+        self._index, self._now, self._voyage = index, window.now, window.voyages[index]
+        self._breadth, self._most_berths = breadth.steps_for(window, self._voyage), breadth.berths
+        self._call, self._terms = self._voyage.call, self._voyage.terms
+        self._tariff = Tariff(window, self._voyage, penalties)
+        self._in_port = bool(self._voyage.past)
+        self._patience = self._chart.grid.steps(_PATIENCE_MINUTES)
+        self._entries = {
+            (way, inbound): gates.entries(self._call, way, inbound)
+            for way in self._chart.ways
+            for inbound in (True, False)
+        }
+        self._open = {
+            inbound: np.flatnonzero(np.logical_or.reduce([self._entries[way, inbound] for way in self._chart.ways]))
+            for inbound in (True, False)
+        }
+        self._anchorages = [a.id for a in self._chart.anchorages.values() if a.capacity and fits(self._call, a)]
+        self._timetables: dict[tuple[Part, Part, str | None, int, int, int], tuple[Ints, Floats]] = {}
+        self._arrivals: dict[Part, dict[str, tuple[int, int]]] = {part: {} for part in Part}
+        self._legs: list[Leg] = []
+
+    def legs(self) -> list[Leg]:
+        if self._in_port:
+            self._resume()
+        else:
+            self._end(Kind.UNSERVED, Part.APPROACH, SEA, 0, self._call.unserved_cost)
+        if self._terms.stays:
+            self._come_in()
+        for anchorage in self._arrivals[Part.INWARD_ANCHORAGE]:
+            self._hold(Part.INWARD_ANCHORAGE, anchorage, 1.25)
+        self._unberth()
+        self._weigh_anchor()
+        self._tariff.charge_for_thawing(self._legs)
+        self._tariff.charge_for_unpinning(self._legs)
+        return self._legs
+
+    def _resume(self) -> None:
+        last = self._voyage.past[-1]
+        moves = [last]
+        if self._voyage.undirected and self._terms.stays:
+            places = [(Part.BERTH, berth) for berth in self._terms.stays]
+            places += [(Part.INWARD_ANCHORAGE, anchorage) for anchorage in self._anchorages]
+            moves = [
+                last._replace(to_part=part, target=place, end=last.start + self._chart.passage(place, last.channel))
+                for part, place in places
+            ]
+        for move in moves:
+            arrival = move.end - self._now
+            steps = max(0, arrival)
+            leg = Leg(Kind.RESUME, self._index, Part.APPROACH, move.to_part, SEA, move.target, *_once(0, 0), move=move)
+            leg.steps, leg.costs[0] = steps, sum(self._terms.charges([move]))
+            if move.to_part == Part.BERTH:
+                leg.handling = max(0, arrival + self._terms.stays[move.target].handling - steps)
+            closures = self._window.closures.get(move.target, ())
+            if len(moves) > 1 and any(first <= move.end + leg.handling and move.end < end for first, end in closures):
+                leg.costs[0] += self._penalties.held
+            self._legs.append(leg)
+            self._arrive(move.to_part, move.target, steps + leg.handling, steps + leg.handling)
+
+    def _come_in(self) -> None:
+        terms, chart, now = self._terms, self._chart, self._now
+        if self._in_port and not self._arrivals[Part.INWARD_ANCHORAGE]:
+            return
+        shortest = min(stay.handling for stay in terms.stays.values())
+        passages = [chart.passage(berth, way) for berth in terms.stays for way in chart.ways]
+        latest_unberth = min(terms.latest_unberth, terms.latest_departure) - now
+        latest = min(terms.latest_berthing - now, latest_unberth - shortest)
+        first_entry, last_entry = max(0, terms.eta - now), terms.latest_entry - now
+        earliest = terms.earliest_berthing - now
+        if self._in_port:
+            soonest = max(earliest, *(first for first, _ in self._arrivals[Part.INWARD_ANCHORAGE].values()))
+            reopened = min(self._reopened(berth) for berth in terms.stays)
+            horizon, latest = max(soonest, reopened) + self._patience + self._breadth, NEVER
+        else:
+            if not self._anchorages:
+                latest = min(latest, last_entry + max(passages))
+            horizon = self._chance(True, max(first_entry, earliest - min(passages)), self._breadth) + max(passages)
+        horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "end"), self._tariff.pinned_berthing))
+        if horizon < latest and (self._in_port or self._floats_from(first_entry)):
+            cost = min(stay.cost for stay in terms.stays.values())
+            cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due)
+            self._end(
+                Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._tariff.least_to_sea(Part.BERTH, horizon + 1 + shortest)
+            )
+        latest, berths = min(latest, horizon), self._listed_berths()
+        for way in () if self._in_port else chart.ways:
+            for berth in berths:
+                steps = chart.passage(berth, way)
+                first, last = max(first_entry, earliest - steps), min(last_entry, latest - steps)
+                self._move(Part.APPROACH, Part.BERTH, SEA, berth, way, steps, first, last)
+            for anchorage in self._anchorages:
+                steps = chart.passage(anchorage, way)
+                last = min(last_entry, latest - steps)
+                self._move(Part.APPROACH, Part.INWARD_ANCHORAGE, SEA, anchorage, way, steps, first_entry, last)
+        for anchorage, (ready, _) in self._arrivals[Part.INWARD_ANCHORAGE].items():
+            for berth in berths:
+                if (shift := chart.shifting(anchorage, berth)) is not None:
+                    first = max(ready, earliest - shift)
+                    self._move(Part.INWARD_ANCHORAGE, Part.BERTH, anchorage, berth, None, shift, first, latest - shift)
+
+    def _listed_berths(self) -> list[str]:
+        """All, unless the window is too large for the time allowed: then the cheapest half, and a spread of others."""
+        stays, most = self._terms.stays, self._most_berths
+        if len(stays) <= most or self._in_port:
+            return list(stays)
+        names = list(stays)
+        turn = self._index * most % len(names)
+        in_turn = names[turn:] + names[:turn]
+        usual = self._voyage.published_berth, self._call.pin.berth if self._call.pin else None
+        cheapest = sorted(in_turn, key=lambda berth: stays[berth].cost)[: most // 2]
+        listed = list(dict.fromkeys(berth for berth in (*usual, *cheapest, *in_turn) if berth in stays))[:most]
+        self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, min(stays[name].cost for name in names if name not in listed))
+        return [name for name in names if name in listed]
+
+    def _unberth(self) -> None:
+        terms, chart, now = self._terms, self._chart, self._now
+        stops = self._arrivals[Part.BERTH]
+        if not stops:
+            return
+        if not terms.handling_is_known:
+            self._hold(Part.BERTH, next(iter(stops)), 1)
+            return
+        latest = NEVER if self._in_port else min(terms.latest_unberth, terms.latest_departure) - now
+        last_ready = max(terms.earliest_unberth - now, *(last for _, last in stops.values()))
+        horizon = self._chance(False, last_ready, self._breadth * (3 if self._in_port else 1) // 2)
+        horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "start")))
+        for berth, (ready, _) in stops.items():
+            first, last = max(ready, terms.earliest_unberth - now), min(latest, horizon)
+            for way in chart.ways:
+                steps = chart.passage(berth, way)
+                self._move(Part.BERTH, Part.GONE, berth, SEA, way, steps, first, min(last, self._last_exit(steps)))
+            for anchorage in self._anchorages:
+                if (shift := chart.shifting(anchorage, berth)) is not None:
+                    self._move(Part.BERTH, Part.OUTWARD_ANCHORAGE, berth, anchorage, None, shift, first, last)
+            self._hold(Part.BERTH, berth, 1)
+            if horizon < latest and self._floats_from(horizon):
+                self._end(
+                    Kind.BEYOND, Part.BERTH, berth, horizon + 1, self._tariff.least_to_sea(Part.BERTH, horizon + 1)
+                )
+
+    def _weigh_anchor(self) -> None:
+        for anchorage, (ready, last_ready) in self._arrivals[Part.OUTWARD_ANCHORAGE].items():
+            horizon = self._chance(False, last_ready, self._breadth * (3 if self._in_port else 1) // 2)
+            horizon = self._within_reach(max(horizon, self._published(Part.OUTWARD_ANCHORAGE, "start")))
+            for way in self._chart.ways:
+                steps = self._chart.passage(anchorage, way)
+                last = min(horizon, self._last_exit(steps))
+                self._move(Part.OUTWARD_ANCHORAGE, Part.GONE, anchorage, SEA, way, steps, ready, last)
+            self._hold(Part.OUTWARD_ANCHORAGE, anchorage, 1)
+            if horizon < self._last_exit(0) and self._floats_from(horizon):
+                self._end(
+                    Kind.BEYOND,
+                    Part.OUTWARD_ANCHORAGE,
+                    anchorage,
+                    horizon + 1,
+                    self._tariff.least_to_sea(Part.OUTWARD_ANCHORAGE, horizon + 1),
+                )
+
+    def _move(
+        self, part: Part, to_part: Part, origin: str, target: str, way: str | None, steps: int, first: int, last: int
+    ) -> None:
+        job_class = JobClass(int(part == Part.APPROACH), int(to_part == Part.GONE), steps)
+        key = part, to_part, way, steps, first, last
+        if key not in self._timetables:
+            starts = first + np.flatnonzero(self._possible(job_class, way, first, max(first, last + 1)))
+            self._timetables[key] = starts, self._tariff.costs(part, to_part, starts, steps)
+        starts, costs = self._timetables[key]
+        if not len(starts):
+            return
+        handling = 0
+        if to_part == Part.BERTH:
+            handling, cost = self._terms.stays[target]
+            if self._voyage.published_berth not in (None, target):
+                cost += self._window.port.planning.berth_change_cost
+            costs = costs + cost
+        leg = Leg(Kind.MOVE, self._index, part, to_part, origin, target, starts, costs, way, steps, handling)
+        leg.job_class = job_class if self._window.port.pilotage else None
+        self._legs.append(leg)
+        self._arrive(to_part, target, int(starts[0]) + steps + handling, int(starts[-1]) + steps + handling)
+
+    def _possible(self, job_class: JobClass, way: str | None, first: int, until: int) -> Flags:
+        flags = self._gates.piloted(job_class)[first:until]
+        if way is None:
+            return flags
+        lead = 0 if job_class.from_side else job_class.steps - self._chart.transit[way]
+        return flags & self._entries[way, bool(job_class.from_side)][first + lead : first + lead + len(flags)]
+
+    def _hold(self, part: Part, place: str, weight: float) -> None:
+        if self._in_port:
+            self._end(Kind.HELD, part, place, NEVER, self._penalties.held * weight)
+
+    def _end(self, kind: Kind, part: Part, origin: str, start: int, cost: float) -> None:
+        self._legs.append(Leg(kind, self._index, part, Part.GONE, origin, SEA, *_once(start, cost)))
+
+    def _arrive(self, part: Part, place: str, first_ready: int, last_ready: int) -> None:
+        first, last = self._arrivals[part].get(place, (first_ready, last_ready))
+        self._arrivals[part][place] = min(first, first_ready), max(last, last_ready)
+
+    def _chance(self, inbound: bool, since: int, count: int) -> int:
+        """About the `count`th step from `since` at which a channel is passable: one to three times `count` ahead."""
+        chances = self._open[inbound]
+        chances = chances[np.searchsorted(chances, since) :][: count + 1]
+        if not len(chances):
+            return since + count
+        return int(np.clip(chances[-1], chances[0] + count, chances[0] + 3 * count))
+
+    def _within_reach(self, step: int) -> int:
+        return min(step, self._gates.steps - self._chart.grid.steps(3 * 24 * 60))
+
+    def _last_exit(self, steps: int) -> int:
+        return NEVER if self._in_port else self._terms.latest_departure - self._now - steps
+
+    def _floats_from(self, step: int) -> bool:
+        highest_m = self._window.water.highest_from_m(self._now + step) + TOLERANCE_M
+        needs = (tide_needed_m(channel, self._call.draught_m) for channel in self._chart.channels.values())
+        return min(needs, default=-np.inf) <= highest_m
+
+    def _reopened(self, berth: str) -> int:
+        return max((until - self._now for _, until in self._window.closures.get(berth, ())), default=0)
+
+    def _published(self, part: Part, edge: str) -> int:
+        """When the last plan reached `part` (its "end") or left it (its "start")."""
+        for move in self._voyage.published.values():
+            if (move.to_part if edge == "end" else move.part) == part:
+                return (move.end if edge == "end" else move.start) - self._now
+        return 0
+
+
+def _once(start: int, cost: float) -> tuple[Ints, Floats]:
+    return np.array([start]), np.array([float(cost)])
