@@ -54,7 +54,7 @@ def test_replans_with_a_past_agree_with_the_mip(seed, anchorages):
 
 
 @pytest.mark.parametrize("anchorages", [False, True])
-@pytest.mark.parametrize("seed", [*range(10), 13, 27, 30, 46])
+@pytest.mark.parametrize("seed", [*range(10), 13, 27, 30, 46, 106, 109, 150, 152, 161])
 def test_every_revision_and_its_fallback_are_valid_whatever_is_reported(seed, anchorages):
     day, random = Day(random_case(seed, anchorages), seed, Stop(work=1)), Random(seed + 1)
     for _ in range(8):
