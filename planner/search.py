@@ -104,8 +104,10 @@ class Search:
         """Whether the window is huge, or so crowded that an LP with no prices to start from would crawl."""
         if len(self._arcs) > _MANY_ARCS:
             return True
+        if any(voyage.call.berth for voyage in self._model.window.voyages) or self.bounds.prices.cells.any():
+            return False
         alone = float(self._arcs.values(None).cheapest.sum())
-        return not self.bounds.prices.cells.any() and self._shop.incumbent.solution.objective > 3 * alone
+        return self._shop.incumbent.solution.objective > 3 * alone
 
     def _branch_and_price(self, work: float) -> None:
         exact = self._exact = self._exact or self._start_exact()

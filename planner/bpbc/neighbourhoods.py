@@ -34,7 +34,8 @@ class Neighbourhoods:
                 exact.solve_root()
                 exact.branch()
                 quick = shop.budget.work_left > _WORK_EACH * 0.6
-            self._size = max(4, self._size * (1.1 if quick else 1 if exact.finished else 0.8))
+            self._size *= 1.1 if quick else 1 if exact.finished else 0.8
+            self._size = max(4, min(self._size, len(shop.model.window.voyages)))
 
     def _pick(self) -> list[int]:
         """Calls that are near each other in time, at some of the berths."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from planner.stop import Stop
+from planner.window.grid import NEVER
 from planner.window.window import Voyage, Window
 
 _FIRST_MINUTES = 10 * 60
@@ -51,7 +52,7 @@ class Breadth:
         berths = max(_LEAST_BERTHS, *stays, 0)
         while berths > _LEAST_BERTHS and (legs(berths) > _LEGS_PER_SECOND * allowed or steps_within(arcs) < first):
             berths -= 1 + berths // 10
-        needed = max((_all_chances(window, voyage) for voyage in window.voyages), default=0)
+        needed = max((all_chances(window, voyage) for voyage in window.voyages), default=0)
         most = min(max(_LEAST_STEPS, steps_within(arcs)), needed)
         listed = {voyage.call.id for voyage in window.voyages}
         usual = min(max(usual, first, steps_within(_FEW_ARCS)), most)
@@ -59,7 +60,7 @@ class Breadth:
 
     def steps_for(self, window: Window, voyage: Voyage) -> int:
         wide = voyage.call.id in self.wide
-        return max(self.usual, min(_all_chances(window, voyage), 8 * self.most)) if wide else self.usual
+        return max(self.usual, min(all_chances(window, voyage), 8 * self.most)) if wide else self.usual
 
     def widened(self, window: Window, calls: Iterable[int]) -> Self | None:
         """A breadth that lists more for these calls, if there is one."""
@@ -77,8 +78,9 @@ class Breadth:
         return replace(self, usual=2 * self.usual, most=2 * self.most, berths=self.berths // 2)
 
 
-def _all_chances(window: Window, voyage: Voyage) -> int:
+def all_chances(window: Window, voyage: Voyage) -> int:
     """Enough steps to reach the call's latest times, and some more for a stay at anchor or in port beyond them."""
     terms = voyage.terms
-    ahead = terms.latest_unberth - max(window.now, terms.eta)
+    latest = terms.latest_departure if terms.latest_departure < NEVER else terms.latest_unberth
+    ahead = latest - max(window.now, terms.eta)
     return min(_MOST_STEPS, max(ahead, window.chart.grid.steps(_SPARE_MINUTES)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
 from planner.fields import SEA
-from planner.network.breadth import Breadth
+from planner.network.breadth import Breadth, all_chances
 from planner.network.gates import Gates
 from planner.network.legs import Kind, Leg
 from planner.network.penalties import Penalties
@@ -27,6 +27,9 @@ class Itinerary:
         self._call, self._terms = self._voyage.call, self._voyage.terms
         self._tariff = Tariff(window, self._voyage, penalties)
         self._in_port = bool(self._voyage.past)
+        # A vessel that could wait outside seldom waits as long again to leave.
+        whole = self._in_port or self._breadth >= all_chances(window, self._voyage)
+        self._breadth_out = self._breadth * (3 if whole else 1) // 2
         self._patience = self._chart.grid.steps(_PATIENCE_MINUTES)
         self._entries = {
             (way, inbound): gates.entries(self._call, way, inbound)
@@ -101,7 +104,7 @@ class Itinerary:
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "end"), self._tariff.pinned_berthing))
         if horizon < latest and (self._in_port or self._floats_from(first_entry)):
             cost = min(stay.cost for stay in terms.stays.values())
-            cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due)
+            cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due) + self._tariff.unpinned_if_later()
             self._end(
                 Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._tariff.least_to_sea(Part.BERTH, horizon + 1 + shortest)
             )
@@ -145,7 +148,7 @@ class Itinerary:
             return
         latest = NEVER if self._in_port else min(terms.latest_unberth, terms.latest_departure) - now
         last_ready = max(terms.earliest_unberth - now, *(last for _, last in stops.values()))
-        horizon = self._chance(False, last_ready, self._breadth * (3 if self._in_port else 1) // 2)
+        horizon = self._chance(False, last_ready, self._breadth_out)
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "start")))
         for berth, (ready, _) in stops.items():
             first, last = max(ready, terms.earliest_unberth - now), min(latest, horizon)
@@ -163,7 +166,7 @@ class Itinerary:
 
     def _weigh_anchor(self) -> None:
         for anchorage, (ready, last_ready) in self._arrivals[Part.OUTWARD_ANCHORAGE].items():
-            horizon = self._chance(False, last_ready, self._breadth * (3 if self._in_port else 1) // 2)
+            horizon = self._chance(False, last_ready, self._breadth_out)
             horizon = self._within_reach(max(horizon, self._published(Part.OUTWARD_ANCHORAGE, "start")))
             for way in self._chart.ways:
                 steps = self._chart.passage(anchorage, way)

@@ -50,11 +50,19 @@ class Tariff:
         for part in self._voyage.frozen:
             move = self._voyage.published[part]
             start, crossing = move.start - self._now, _crossing(legs, part)
+            later = (leg for leg in legs if leg.kind == Kind.BEYOND and leg.starts[0] > start)
+            crossing += [leg for leg in later if leg.part <= part]
             moves = (leg for leg in crossing if leg.kind == Kind.MOVE)
             same = next((x for x in moves if (x.part, x.to_part, x.origin, x.target, x.channel) == move[:5]), None)
             if same is not None and start in same.starts:
                 for leg in crossing:
                     leg.costs = leg.costs + self._penalties.thawed * ((leg.starts != start) | (leg is not same))
+
+    def unpinned_if_later(self) -> float:
+        """What berthing later than any pinned time is sure to cost in pins."""
+        pin = self._voyage.call.pin
+        lost = (pin.berthing is not None) + (pin.berth not in (None, *self._voyage.terms.stays)) if pin else 0
+        return self._penalties.unpinned * lost
 
     def charge_for_unpinning(self, legs: Sequence[Leg]) -> None:
         pin = self._voyage.call.pin
