@@ -54,7 +54,9 @@ class Run:
 
 
 def above(cost: float, reference: float) -> float:
-    return 0 if abs(cost - reference) < 1e-3 else (cost - reference) / max(reference, 1e-9)
+    if abs(cost - reference) < 1e-3:
+        return 0
+    return (cost - reference) / reference if reference > 0 else float("inf")
 
 
 def _by_name(method: str, case: Case, snapshot: Snapshot, stop: Stop) -> Plan | None:

@@ -27,7 +27,6 @@ def start_from(
     budget: Budget,
     routes: Mapping[int, Sequence[Move]],
     piloted: bool = True,
-    pilot_weight: float = 1,
 ) -> Start:
     """A first plan that keeps these routes where it can, in a model wide enough to place every call that it can."""
     while True:
@@ -35,7 +34,7 @@ def start_from(
         model = Model(window, breadth, piloted)
         budget.work += model.work
         choices, standing = Choices(model, model.listed_arcs, budget), RouteFinder(model).columns(routes)
-        solution = first_come(choices, standing, pilot_weight)
+        solution = first_come(choices, standing)
         stranded = {column.call for column in solution.columns if model.legs_of(column.route)[-1][0].kind != Kind.MOVE}
         wider = breadth.widened(window, stranded & model.narrowed)
         if wider is None and not (stranded & model.narrowed) <= breadth.wide:
@@ -45,11 +44,11 @@ def start_from(
         breadth = wider
 
 
-def first_come(choices: Choices, standing: Iterable[Column] = (), pilot_weight: float = 1) -> Solution:
+def first_come(choices: Choices, standing: Iterable[Column] = ()) -> Solution:
     """Keep the standing routes that still fit, and give each other call in turn its cheapest route that is free.
 
-    Vessels in port come first, then pinned and frozen calls, then the others by ETA. A `pilot_weight` of 0 makes a call
-    take no account of what its pilots cost.
+    Vessels in port come first, then pinned and frozen calls, then the others by ETA. Only a call that joins a
+    standing plan minds what its pilots cost: in an empty one, each would wait for another's pilot.
     """
     model = choices.model
     voyages, usual = model.window.voyages, usual_duties(model)
@@ -60,7 +59,7 @@ def first_come(choices: Choices, standing: Iterable[Column] = (), pilot_weight: 
         return not voyage.past, voyage.call.pin is None, not voyage.frozen, call not in kept
 
     def place(draft: Draft, call: int) -> bool:
-        return (call in kept and draft.add(kept[call], usual)) or draft.insert(call, None, pilot_weight)
+        return (call in kept and draft.add(kept[call], usual)) or draft.insert(call, None, pilot_weight=int(bool(kept)))
 
     order = sorted(range(len(voyages)), key=rank)
     in_port = [call for call in order if voyages[call].past]

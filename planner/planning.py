@@ -62,7 +62,7 @@ def replan(
     budget = Budget(stop, clock)
     window = window_of(port, snapshot, previous)
     if method == "first-come" or not window.voyages:
-        start = start_from(window, Breadth.first(window, stop), budget, published_routes(window), pilot_weight=0)
+        start = start_from(window, Breadth.first(window, stop), budget, published_routes(window))
         solved = _Solved(start.model, start.solution, None if window.voyages else 0)
     elif method == "berths-first":
         solved = _berths_first(window, budget)

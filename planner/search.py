@@ -50,11 +50,11 @@ class Search:
         many = len(voyages) > _MANY_CALLS
         if any(voyage.call.berth and not voyage.past for voyage in voyages):
             self._relax_whole_window()
-        elif self._model.window.chart.anchorages:
+        elif self._model.window.chart.anchorages and self._model.breadth.anchorages:
             self.bounds.adopt_multipliers(self.bounds.prices.cells)
             self._relax_berth_plan([(column, 1) for column in self._shop.incumbent.solution.columns], 3)
         if not self._done and not (many and self._too_much_for_an_lp()):
-            self._branch_and_price(_TRIAL_WORK if many else _TURN_WORK)
+            self._branch_and_price(_TRIAL_WORK if many else _TURN_WORK, share=0.6)
         if not self._done and not self._rooted and many:
             self._estimate_prices_and_dive()
         if self._done:
@@ -109,9 +109,9 @@ class Search:
         alone = float(self._arcs.values(None).cheapest.sum())
         return self._shop.incumbent.solution.objective > 3 * alone
 
-    def _branch_and_price(self, work: float) -> None:
+    def _branch_and_price(self, work: float, share: float = 1) -> None:
         exact = self._exact = self._exact or self._start_exact()
-        with self._shop.budget.block(work):
+        with self._shop.budget.block(work, share):
             exact.solve_root(self._after_root)
             if exact.root_pricing:
                 self.bounds.adopt(exact.root_pricing.prices, exact.root_pricing.bound)

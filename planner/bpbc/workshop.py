@@ -4,7 +4,6 @@ from planner.bpbc.branching import Branching
 from planner.bpbc.incumbent import Incumbent
 from planner.draft import Solution
 from planner.network.model import Model
-from planner.pilots.rostering import Rostering
 from planner.pilots.subproblem import Subproblem
 from planner.stop import Budget
 
@@ -14,5 +13,5 @@ class Workshop:
         self.model, self.budget = model, budget
         self.incumbent = Incumbent(model, start, budget.stop.gap)
         self.subproblem = Subproblem(model, budget)
-        self.rostering = Rostering(model, self.subproblem.flows, budget)
+        self.rostering = self.subproblem.rostering
         self.branching = Branching(model)

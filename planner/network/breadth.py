@@ -20,7 +20,7 @@ _SPARE_MINUTES = 2 * 24 * 60
 _FEW_CALLS = 4
 _LEAST_BERTHS = 4
 _FEW_ARCS = 30_000  # so few cost less than a second search would
-_MOST_ARCS = 5_000_000
+_MOST_ARCS = 4_000_000
 # For each second that a solve may take. Building the model and a first plan then takes less than half of the time.
 _ARCS_PER_SECOND = 150_000
 _LEGS_PER_SECOND = 6_000
@@ -32,7 +32,8 @@ class Breadth:
 
     usual: int
     most: int
-    berths: int
+    berths: int  # at most so many for each call
+    anchorages: int = NEVER
     wide: frozenset[str] = frozenset()
 
     @classmethod
@@ -42,21 +43,26 @@ class Breadth:
         chart = window.chart
         stays = [len(voyage.terms.stays) for voyage in window.voyages if not voyage.past]
 
-        def legs(berths: int) -> int:
-            return max(1, 2 * (len(chart.ways) + len(chart.anchorages)) * sum(min(count, berths) for count in stays))
+        def legs() -> int:
+            return max(1, 2 * (len(chart.ways) + anchorages) * sum(min(count, berths) for count in stays))
 
         def steps_within(arcs: float) -> int:
-            return int(arcs / (1.25 * legs(berths)))
+            return int(arcs / (1.25 * legs()))
 
         first, arcs = max(_FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES)), min(_MOST_ARCS, _ARCS_PER_SECOND * allowed)
-        berths = max(_LEAST_BERTHS, *stays, 0)
-        while berths > _LEAST_BERTHS and (legs(berths) > _LEGS_PER_SECOND * allowed or steps_within(arcs) < first):
-            berths -= 1 + berths // 10
+        berths, anchorages = max(_LEAST_BERTHS, *stays, 0), len(chart.anchorages)
+        while legs() > _LEGS_PER_SECOND * allowed or steps_within(arcs) < first:
+            if anchorages and berths > _LEAST_BERTHS:
+                anchorages -= 1
+            elif berths > _LEAST_BERTHS:
+                berths -= 1 + berths // 10
+            else:
+                break
         needed = max((all_chances(window, voyage) for voyage in window.voyages), default=0)
         most = min(max(_LEAST_STEPS, steps_within(arcs)), needed)
         listed = {voyage.call.id for voyage in window.voyages}
         usual = min(max(usual, first, steps_within(_FEW_ARCS)), most)
-        return cls(usual, most, berths, frozenset(listed.intersection(wide)))
+        return cls(usual, most, berths, anchorages, frozenset(listed.intersection(wide)))
 
     def steps_for(self, window: Window, voyage: Voyage) -> int:
         wide = voyage.call.id in self.wide

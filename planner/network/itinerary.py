@@ -41,11 +41,13 @@ class Itinerary:
             for inbound in (True, False)
         }
         self._anchorages = [a.id for a in self._chart.anchorages.values() if a.capacity and fits(self._call, a)]
+        self._most_anchorages = breadth.anchorages
         self._timetables: dict[tuple[Part, Part, str | None, int, int, int], tuple[Ints, Floats]] = {}
         self._arrivals: dict[Part, dict[str, tuple[int, int]]] = {part: {} for part in Part}
         self._legs: list[Leg] = []
 
     def legs(self) -> list[Leg]:
+        self._list_anchorages()
         if self._in_port:
             self._resume()
         else:
@@ -124,6 +126,15 @@ class Itinerary:
                     first = max(ready, earliest - shift)
                     self._move(Part.INWARD_ANCHORAGE, Part.BERTH, anchorage, berth, None, shift, first, latest - shift)
 
+    def _list_anchorages(self) -> None:
+        """All, unless the window is too large for the time allowed: then the last plan's, and others in turn."""
+        suitable, most = self._anchorages, self._most_anchorages
+        if len(suitable) > most and self._terms.stays and not self._in_port:
+            usual = {move.target for move in self._voyage.published.values()}
+            turn = self._index % len(suitable)
+            self._anchorages = [a for n, a in enumerate(suitable) if a in usual or (n - turn) % len(suitable) < most]
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, min(stay.cost for stay in self._terms.stays.values()))
+
     def _listed_berths(self) -> list[str]:
         """All, unless the window is too large for the time allowed: then the cheapest half, and a spread of others."""
         stays, most = self._terms.stays, self._most_berths
@@ -150,6 +161,8 @@ class Itinerary:
         last_ready = max(terms.earliest_unberth - now, *(last for _, last in stops.values()))
         horizon = self._chance(False, last_ready, self._breadth_out)
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "start")))
+        goes_later = horizon < latest and self._floats_from(horizon)
+        least = self._tariff.least_to_sea(Part.BERTH, horizon + 1) if goes_later else 0
         for berth, (ready, _) in stops.items():
             first, last = max(ready, terms.earliest_unberth - now), min(latest, horizon)
             for way in chart.ways:
@@ -159,10 +172,8 @@ class Itinerary:
                 if (shift := chart.shifting(anchorage, berth)) is not None:
                     self._move(Part.BERTH, Part.OUTWARD_ANCHORAGE, berth, anchorage, None, shift, first, last)
             self._hold(Part.BERTH, berth, 1)
-            if horizon < latest and self._floats_from(horizon):
-                self._end(
-                    Kind.BEYOND, Part.BERTH, berth, horizon + 1, self._tariff.least_to_sea(Part.BERTH, horizon + 1)
-                )
+            if goes_later:
+                self._end(Kind.BEYOND, Part.BERTH, berth, horizon + 1, least)
 
     def _weigh_anchor(self) -> None:
         for anchorage, (ready, last_ready) in self._arrivals[Part.OUTWARD_ANCHORAGE].items():

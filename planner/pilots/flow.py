@@ -1,51 +1,54 @@
 """The duties of one watch as paths in a network on side (sea, harbour) x time x rest taken or not."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 from planner.network.model import Model
-from planner.pilots.crews import SIDES, Standing, Watch
+from planner.pilots.crews import SIDES, Standing
 
 OFF_DUTY = -1
 NO_JOB = -1
-
-
-class Link(NamedTuple):
-    tail: int
-    head: int
-    cell: int  # the job's class and start, or NO_JOB for a wait
+Link = tuple[int, int, int]  # from a node to a node, doing the job of this cell, or NO_JOB for a wait
 
 
 class WatchFlow:
     """A node is a pilot who is ready to start a job. Links run forwards in time, and stand latest first."""
 
-    def __init__(self, model: Model, watch: Watch) -> None:
-        self.watch, self._transfers = watch, model.transfers
+    def __init__(self, model: Model, crews: list[int], built: dict[tuple[int, ...], "WatchFlow"]) -> None:
+        """`built` holds a flow of each shape so far: from day to day they differ only in when they begin."""
+        self.crews, self._transfers = crews, model.transfers
+        self.watch = watch = model.crews[crews[0]].watch
         self.first, self.until = max(0, watch.start), min(watch.end, model.steps)
-        self.crews = [index for index, crew in enumerate(model.crews) if crew.watch == watch]
         shortest = min(job_class.steps for job_class in model.classes)
-        fixed_rests = [r for index in self.crews if (r := model.crews[index].standing.rest_at) is not None]
+        fixed_rests = [rest for crew in crews if (rest := model.crews[crew].standing.rest_at) is not None]
         self._times = (
             range(self.first, min(self.until, watch.rest_latest - shortest + 1)),
             range(max(self.first, min([watch.rest_earliest, *fixed_rests]) + watch.rest), self.until),
         )
         self.nodes = 2 * (len(self._times[0]) + len(self._times[1]))
-        self.links: list[Link] = []
+        marks = self.until, self._times[1].start, watch.rest_earliest, watch.rest_latest
+        like = built.setdefault((watch.rest, *(mark - self.first for mark in marks)), self)
+        later = self.first - like.first
+        self.links: list[Link] = (
+            list(self._links(model))
+            if like is self
+            else [(tail, head, cell if cell == NO_JOB else cell + later) for tail, head, cell in like.links]
+        )
+        self.sources = {c: self._ready(model.crews[c].standing, model.crews[c].rest_earliest) for c in crews}
+
+    def _links(self, model: Model) -> Iterator[Link]:
+        watch = self.watch
         heads: dict[tuple[int, int, int], list[int]] = {}
         for rested in 1, 0:
             for time in reversed(self._times[rested]):
-                for side in SIDES:
-                    if time + 1 in self._times[rested]:
-                        self.links.append(Link(self._node(rested, side, time), self._node(rested, side, time + 1), -1))
+                for side in SIDES if time + 1 in self._times[rested] else ():
+                    yield self._node(rested, side, time), self._node(rested, side, time + 1), NO_JOB
                 for (from_side, to_side, steps), track in model.classes.items():
                     if rested or time + steps <= watch.rest_latest:
                         if (key := (rested, to_side, time + steps)) not in heads:
                             standing = Standing(to_side, time + steps, -watch.rest if rested else None)
                             heads[key] = self._ready(standing, watch.rest_earliest) or [OFF_DUTY]
-                        tail, cell = self._node(rested, from_side, time), track * model.steps + time
-                        self.links += [Link(tail, head, cell) for head in heads[key]]
-        crews = model.crews
-        self.sources = {index: self._ready(crews[index].standing, crews[index].rest_earliest) for index in self.crews}
+                        for head in heads[key]:
+                            yield self._node(rested, from_side, time), head, track * model.steps + time
 
     def most_weight(self, weights: Mapping[int, float]) -> dict[int, float]:
         """For each crew, the most weight that the jobs of one duty can have: a longest path."""
@@ -80,6 +83,8 @@ class Flows:
     def __init__(self, model: Model) -> None:
         self._model = model
         self.watches = list(dict.fromkeys(crew.watch for crew in model.crews))
+        self.crews = [[n for n, crew in enumerate(model.crews) if crew.watch is watch] for watch in self.watches]
+        self._shapes: dict[tuple[int, ...], WatchFlow] = {}
         self.at: list[list[int]] = [[] for _ in range(model.steps)]
         for number, watch in enumerate(self.watches):
             for time in range(max(0, watch.start), min(watch.end, model.steps)):
@@ -88,7 +93,7 @@ class Flows:
 
     def __getitem__(self, number: int) -> WatchFlow:
         if number not in self._flows:
-            self._flows[number] = WatchFlow(self._model, self.watches[number])
+            self._flows[number] = WatchFlow(self._model, self.crews[number], self._shapes)
         return self._flows[number]
 
     def clusters(self, times: list[int]) -> list[tuple[tuple[int, ...], list[int]]]:

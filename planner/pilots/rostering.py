@@ -31,7 +31,7 @@ class Rostering:
     def clusters(self, jobs: Sequence[Job]) -> list[tuple[list[int], list[Job]]]:
         """Jobs that could share pilots, with the crews of those pilots."""
         return [
-            ([crew for number in watches for crew in self._flows[number].crews], sorted(jobs[i] for i in places))
+            ([crew for number in watches for crew in self._flows.crews[number]], sorted(jobs[i] for i in places))
             for watches, places in self._flows.clusters([job.start for job in jobs])
         ]
 
@@ -100,11 +100,12 @@ class Rostering:
             if on_duty:
                 mip.addCons(quicksum(on_duty) <= min(flow.watch.pilots, len(jobs)))
             for link in flow.links:
-                if link.cell == NO_JOB or link.cell in waiting:
+                tail, head, cell = link
+                if cell == NO_JOB or cell in waiting:
                     variable = mip.addVar(vtype="I", ub=len(jobs))
-                    balance[link.tail].append(-variable)
-                    balance[link.head].append(variable)
-                    cover[link.cell].append(variable)
+                    balance[tail].append(-variable)
+                    balance[head].append(variable)
+                    cover[cell].append(variable)
                     links.append((number, link, variable))
             for node, terms in balance.items():
                 if node != OFF_DUTY:
@@ -120,7 +121,7 @@ class Rostering:
             return Staffing(None, proved)
         onward: dict[tuple[int, int], list[Link]] = defaultdict(list)
         for number, link, variable in links:
-            onward[number, link.tail] += [link] * round(mip.getVal(variable))
+            onward[number, link[0]] += [link] * round(mip.getVal(variable))
         duties = []
         for number, crew, first_node, variable in starts:
             for _ in range(round(mip.getVal(variable))):

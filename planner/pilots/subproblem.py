@@ -18,8 +18,9 @@ from planner.arrays import Floats
 from planner.lp import new_lp, solve_lp
 from planner.network.model import Model
 from planner.network.rows import Row
-from planner.pilots.crews import SIDES
+from planner.pilots.crews import SIDES, Job
 from planner.pilots.flow import NO_JOB, OFF_DUTY, Flows, WatchFlow
+from planner.pilots.rostering import Rostering
 from planner.stop import Budget
 
 # A trace of demand on every cell makes the duals Pareto-optimal (Magnanti and Wong): unused cells get weights too.
@@ -93,6 +94,7 @@ class Subproblem:
     def __init__(self, model: Model, budget: Budget) -> None:
         self._model, self._budget = model, budget
         self.flows = Flows(model)
+        self.rostering = Rostering(model, self.flows, budget)
         self._tracks = np.array(list(model.classes.values()), dtype=int)
         self._covers: dict[tuple[int, ...], _Cover] = {}
         self._answers: dict[tuple[object, ...], list[Row]] = {}
@@ -112,10 +114,13 @@ class Subproblem:
         amounts = np.round(usage[cells], 8).tolist()
         found = []
         for watches, places in self.flows.clusters(times.tolist()):
+            demand = {cells[place]: amounts[place] for place in places}
             if watches not in self._covers:
+                if self._plainly_covered(watches, demand, duties):
+                    continue
                 self._covers[watches] = _Cover(self._model, self.flows, watches, self.exact)
                 self._budget.work += 2e-5 * sum(self.flows[number].nodes for number in watches)
-            cover, demand = self._covers[watches], {cells[place]: amounts[place] for place in places}
+            cover = self._covers[watches]
             question = (watches, *demand.items(), *(() if cover.alone else np.round(duties[cover.crews], 8).tolist()))
             if question not in self._answers:
                 self._answers[question] = self._split(cover.weights(demand, duties, self._budget))
@@ -134,6 +139,15 @@ class Subproblem:
             cells, values = zip(*key, strict=True)
             self._cuts[key] = Row("cut", len(self._cuts), np.array(cells), np.array(values), 0, crews)
         return self._cuts[key]
+
+    def _plainly_covered(self, watches: Sequence[int], demand: Mapping[int, float], duties: Floats) -> bool:
+        """Whole jobs that a short search can roster need no LP. After a small event, most watches are like that."""
+        if any(amount % 1 for amount in demand.values()):
+            return False
+        steps, classes = self._model.steps, {track: job_class for job_class, track in self._model.classes.items()}
+        jobs = [Job(cell % steps, classes[cell // steps], 0, 0) for cell, n in demand.items() for _ in range(int(n))]
+        counts = {crew: int(duties[crew] + 1e-6) for number in watches for crew in self.flows.crews[number]}
+        return self.rostering.within(sorted(jobs), counts) is not None
 
     def _split(self, weights: Mapping[int, float]) -> list[Row]:
         cells = list(weights)
