@@ -86,7 +86,6 @@ def _checked(job: Job, maker: str, make: Callable[[Job], Plan]) -> Outcome:
         plan = make(job)
 
         from planner.planning import differs
-
         from planner.validator import faults
 
         if found := faults(job.port, job.snapshot, plan, job.previous):

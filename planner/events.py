@@ -6,17 +6,23 @@ from pydantic import Field, model_validator
 
 from planner.fields import (
     BeamM,
+    Co2Ratio,
     Count,
+    Cranes,
+    DistanceNm,
     DraughtM,
+    FuelT,
     HeightM,
     Hours,
     LengthM,
     Moment,
     Money,
+    Moves,
     Name,
     PositiveMinutes,
     Rate,
     Record,
+    SpeedKn,
     Text,
 )
 
@@ -59,22 +65,37 @@ class CallDetails(CallName):
     unserved_cost: Money | None = None
     max_wait_hours: Hours | None = None
     max_overstay_hours: Hours | None = None
+    moves: Moves | None = None
+    min_cranes: Cranes | None = None
+    max_cranes: Cranes | None = None
+    distance_nm: DistanceNm | None = None
+    distance_at: Moment | None = None
+    min_speed_kn: SpeedKn | None = None
+    max_speed_kn: SpeedKn | None = None
+    design_speed_kn: SpeedKn | None = None
+    fuel_t_per_day: FuelT | None = None
+    fuel_cost_per_t: Rate | None = None
+    co2_t_per_t: Co2Ratio | None = None
 
 
 class Progress(CallName):
     stage: Stage
     at: Moment
     place: Name | None = None
+    from_m: LengthM | None = None
 
 
 class Pin(CallName):
     berth: Name | None = None
     berthing: Moment | None = None
+    from_m: LengthM | None = None
 
     @model_validator(mode="after")
     def _pins_something(self) -> Self:
         if self.berth is None and self.berthing is None:
             raise ValueError("pins nothing. Give a berth, a berthing time or both")
+        if self.berth is None and self.from_m is not None:
+            raise ValueError("gives from_m on no quay. Give the berth too")
         return self
 
 
@@ -101,6 +122,7 @@ class Closure(ClosureName):
     resource: Name
     since: Moment = Field(alias="from")
     until: Moment
+    cranes: Cranes | None = None  # of a terminal's; all if absent
 
     @model_validator(mode="after")
     def _ends_after_it_begins(self) -> Self:

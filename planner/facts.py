@@ -1,8 +1,9 @@
 """The fold of events into facts. The latest event wins each fact, so order and repeats do not matter."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from planner import events as ev
@@ -116,13 +117,13 @@ class Facts:
         """News of a call that has sailed is only an echo, until an ETA after its sailing shows a new visit."""
         if call not in self.tombstones:
             return False
-        eta = self.value(call, "eta")
+        eta = _eta(partial(self.value, call))
         return eta is None or eta.timestamp() <= self.tombstones[call].sailed
 
     def lapses(self, port: Port, call: str) -> float | None:
         """When a call that never came in drops out of the plan, in Unix seconds."""
         latest_entry: datetime | None = self.value(call, "latest_entry")
-        if latest_entry is None and (eta := self.value(call, "eta")) is not None:
+        if latest_entry is None and (eta := _eta(partial(self.value, call))) is not None:
             hours = self.value(call, "max_wait_hours")
             latest_entry = eta + timedelta(hours=port.call_defaults.max_wait_hours if hours is None else hours)
         return None if latest_entry is None else latest_entry.timestamp() + DAY
@@ -191,7 +192,10 @@ def _statements(event: ev.Event) -> Iterator[tuple[str, Any]]:
     match event:
         case ev.CallUpdated(data=details):
             yield "call", details.call  # dates a call of which nothing else is known
-            yield from ((name, getattr(details, name)) for name in details.model_fields_set if name != "call")
+            told = {name: getattr(details, name) for name in details.model_fields_set if name != "call"}
+            if details.distance_nm is not None:
+                told["distance_at"] = details.distance_at or event.time
+            yield from told.items()
         case ev.CallCancelled() | ev.CallReinstated():
             yield "cancelled", isinstance(event, ev.CallCancelled)
         case ev.CallProgressed(data=report):
@@ -218,7 +222,18 @@ def _call(name: str, facts: CallFacts, defaults: dict[str, Any]) -> Call:
             reports.append((stamp, fact))
         elif value is not None and fact != "call":
             fields[fact] = value
+    fields["eta"] = _eta(fields.get)
     return Call(id=name, progress=tuple(facts[fact][1] for _, fact in sorted(reports)), **fields)
+
+
+def _eta(fact: Callable[[str], Any]) -> datetime | None:
+    """The ETA that was sent, or the arrival at full speed if that is later."""
+    eta: datetime | None = fact("eta")
+    distance_nm, since, speed_kn = fact("distance_nm"), fact("distance_at"), fact("max_speed_kn")
+    if distance_nm is None or since is None or speed_kn is None:
+        return eta
+    soonest: datetime = since + timedelta(hours=distance_nm / speed_kn)
+    return max(eta or soonest, soonest)
 
 
 def first_deliveries(events: Iterable[ev.Event]) -> Iterator[ev.Event]:

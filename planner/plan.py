@@ -19,6 +19,25 @@ class Movement(Record):
     duty: str | None = None
 
 
+class CraneSpan(Record):
+    start: Moment
+    end: Moment
+    count: int
+
+
+class Advice(Record):
+    """How to make the rest of the approach. Fuel and savings count from the report of the distance to go."""
+
+    speed_kn: float
+    arrival: Moment  # at the pilot boarding place
+    distance_nm: float  # still to go at the plan's `at`
+    reported_at: Moment
+    reported_nm: float
+    fuel_t: float
+    fuel_saved_t: float
+    co2_saved_t: float
+
+
 class Visit(Record):
     """A served call. Only a vessel that is held in port, and named in a conflict, has a route that stops short."""
 
@@ -26,6 +45,10 @@ class Visit(Record):
     vessel: str | None = None
     berth: str | None
     movements: tuple[Movement, ...]
+    from_m: float | None = None  # on a continuous quay, the stretch that it takes, clearance included
+    to_m: float | None = None
+    cranes: tuple[CraneSpan, ...] = ()
+    advice: Advice | None = None
 
 
 class Unserved(Record):
@@ -34,11 +57,23 @@ class Unserved(Record):
     reason: str
 
 
+class Ride(Record):
+    """A pilot's crossing by one of the port's transfers."""
+
+    by: str
+    to: Literal["sea", "harbour"]
+    start: Moment
+    end: Moment
+
+
 class Duty(Record):
     id: str
     shift: str
     start: Moment
-    rest: Moment
+    rest: Moment | None  # a call-out has none
+    end: Moment | None = None  # given in a port with named pilots, call-outs or transfers
+    pilot: str | None = None
+    transfers: tuple[Ride, ...] = ()
 
 
 class Cost(Record):
@@ -49,6 +84,14 @@ class Cost(Record):
     pilots: float = 0
     unserved: float = 0
     changes: float = 0
+    fuel: float = 0
+
+
+class Savings(Record):
+    """What the listed calls' speed advice saves against hurrying and waiting."""
+
+    fuel_t: float
+    co2_t: float
 
 
 class Reused(Record):
@@ -117,6 +160,7 @@ class Plan(Record):
     unserved: tuple[Unserved, ...] = ()
     duties: tuple[Duty, ...] = ()
     cost: Cost = Cost()
+    savings: Savings | None = None
     solve: Solve
     changes: tuple[Change, ...] = ()
     conflicts: tuple[Conflict, ...] = ()

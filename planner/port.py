@@ -1,4 +1,4 @@
-"""The port: its berths, channels, anchorages and pilot shifts, as the port file gives them."""
+"""The port: its berths, terminals, channels, anchorages and pilots, as the port file gives them."""
 
 from collections import Counter
 from datetime import time
@@ -10,7 +10,9 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 from planner.fields import (
     SEA,
     BeamM,
+    Co2Ratio,
     Count,
+    Cranes,
     DepthM,
     DraughtM,
     HeightM,
@@ -24,6 +26,7 @@ from planner.fields import (
 )
 
 DayMinutes = Annotated[float, Field(ge=0, le=24 * 60)]
+MAX_SEGMENTS = 200
 
 
 class _Table(Record):
@@ -45,14 +48,47 @@ class CallDefaults(_Table):
     unserved_cost: Money = 100_000
     max_wait_hours: Hours = 48
     max_overstay_hours: Hours = 72
+    min_cranes: Cranes = 1
+    max_cranes: Cranes = 4
+    fuel_cost_per_t: Rate = 0
+    co2_t_per_t: Co2Ratio = 3.114
 
 
 class Berth(_Table):
+    """With `segment_m` it is a continuous quay, which vessels share."""
+
     id: Name
     length_m: LengthM | None = None
     depth_m: DepthM | None = None
     cost_per_hour: Rate = 0
     basin_minutes: DayMinutes = 0
+    segment_m: Annotated[float, Field(ge=1, le=20_000)] | None = None
+    clearance_m: LengthM = 0
+
+    @model_validator(mode="after")
+    def _quay_has_segments(self) -> Self:
+        if self.segment_m is None:
+            if self.clearance_m:
+                raise ValueError(f'berth "{self.id}": clearance_m is for a continuous quay. Add segment_m or remove it')
+        elif self.length_m is None or self.length_m < self.segment_m:
+            raise ValueError(f'quay "{self.id}" is cut into segments. Give it a length_m of {self.segment_m:g} or more')
+        elif self.length_m // self.segment_m > MAX_SEGMENTS:
+            raise ValueError(
+                f'quay "{self.id}": segment_m {self.segment_m:g} makes more than {MAX_SEGMENTS} segments. '
+                f"Use {-(-self.length_m // MAX_SEGMENTS):g} or more"
+            )
+        return self
+
+
+class Terminal(_Table):
+    """Berths that share a stock of cranes."""
+
+    id: Name
+    berths: Annotated[tuple[Name, ...], Field(min_length=1, max_length=500)]
+    cranes: Cranes
+    moves_per_crane_hour: Annotated[float, Field(ge=1, le=10_000)]
+    period_minutes: Annotated[float, Field(gt=0, le=24 * 60)] = 240
+    max_changes: Annotated[int, Field(ge=0, le=20)] = 1
 
 
 class Channel(_Table):
@@ -100,10 +136,58 @@ class Shift(_Table):
         return start
 
 
+class CallOut(_Table):
+    """A kind of duty that starts when it is needed."""
+
+    id: Name
+    max_minutes: Annotated[int, Field(gt=0, le=24 * 60)]
+    cost: Money = 0
+
+
+class Transfer(_Table):
+    """A way for a pilot to cross between harbour and sea without a vessel."""
+
+    id: Name
+    minutes: Annotated[float, Field(gt=0, le=24 * 60)]
+    cost: Money = 0
+
+
+class Pilot(_Table):
+    id: Name
+    max_length_m: LengthM | None = None
+    max_draught_m: DraughtM | None = None
+    shifts: Annotated[tuple[Name, ...], Field(max_length=56)] | None = None
+
+
 class Pilotage(_Table):
     same_side_minutes: DayMinutes = 0
     cross_minutes: DayMinutes = 0
-    shifts: Annotated[tuple[Shift, ...], Field(min_length=1, max_length=48)]
+    min_rest_hours: Annotated[float, Field(ge=0, le=72)] = 0
+    shifts: Annotated[tuple[Shift, ...], Field(max_length=48)] = ()
+    call_outs: Annotated[tuple[CallOut, ...], Field(max_length=8)] = ()
+    transfers: Annotated[tuple[Transfer, ...], Field(max_length=4)] = ()
+    pilots: Annotated[tuple[Pilot, ...], Field(max_length=300)] = ()
+
+    @property
+    def shift_ids(self) -> list[str]:
+        """What a duty's `shift` can name."""
+        return [shift.id for shift in self.shifts] + [call_out.id for call_out in self.call_outs]
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if not self.shift_ids:
+            raise ValueError("has no duty to work. Add [[pilotage.shifts]] or [[pilotage.call_outs]]")
+        if self.transfers and self.cross_minutes:
+            raise ValueError("gives both cross_minutes and transfers, which have their own times. Remove cross_minutes")
+        if self.min_rest_hours and not self.pilots:
+            raise ValueError("min_rest_hours is for named pilots. Add [[pilotage.pilots]] or remove it")
+        for pilot in self.pilots:
+            if unknown := set(pilot.shifts or ()).difference(self.shift_ids):
+                raise ValueError(
+                    f'pilot "{pilot.id}": shifts names "{min(unknown)}", which is no shift or call-out. '
+                    f"Use one of {', '.join(self.shift_ids)}"
+                )
+        return self
 
 
 class Port(_Table):
@@ -116,6 +200,7 @@ class Port(_Table):
     planning: Planning = Planning()
     call_defaults: CallDefaults = CallDefaults()
     berths: Annotated[tuple[Berth, ...], Field(min_length=1, max_length=500)]
+    terminals: Annotated[tuple[Terminal, ...], Field(max_length=50)] = ()
     channels: Annotated[tuple[Channel, ...], Field(max_length=16)] = ()
     anchorages: Annotated[tuple[Anchorage, ...], Field(max_length=50)] = ()
     pilotage: Pilotage | None = None
@@ -127,6 +212,12 @@ class Port(_Table):
     @property
     def resource_ids(self) -> list[str]:
         return [berth.id for berth in self.berths] + [c.id for c in self.channels] + [a.id for a in self.anchorages]
+
+    @property
+    def closable_ids(self) -> list[str]:
+        """What a closure can name: the resources, and terminals' cranes, transfers and named pilots."""
+        pilotage = (*self.pilotage.transfers, *self.pilotage.pilots) if self.pilotage else ()
+        return self.resource_ids + [terminal.id for terminal in self.terminals] + [each.id for each in pilotage]
 
     @field_validator("timezone")
     @classmethod
@@ -141,8 +232,11 @@ class Port(_Table):
     def _ids_are_unique(self) -> Self:
         if SEA in self.resource_ids:
             raise ValueError(f'the id "{SEA}" is kept for the open sea. Choose another id')
-        shifts = [shift.id for shift in self.pilotage.shifts] if self.pilotage else []
-        for kind, ids in ("berths, channels or anchorages", self.resource_ids), ("shifts", shifts):
+        for kind, ids in (
+            ("berths, channels or anchorages", self.resource_ids),
+            ("places, terminals, transfers or pilots", self.closable_ids),
+            ("shifts", self.pilotage.shift_ids if self.pilotage else []),
+        ):
             for name, times in Counter(ids).items():
                 if times > 1:
                     raise ValueError(f'{times} {kind} have the id "{name}". Give each its own id')
@@ -160,6 +254,19 @@ class Port(_Table):
         return self
 
     @model_validator(mode="after")
+    def _terminals_name_berths(self) -> Self:
+        berths = {berth.id for berth in self.berths}
+        for terminal in self.terminals:
+            if unknown := set(terminal.berths) - berths:
+                raise ValueError(
+                    f'terminal "{terminal.id}": berths names "{min(unknown)}", which is no berth. Correct or remove it'
+                )
+        for berth, times in Counter(berth for terminal in self.terminals for berth in terminal.berths).items():
+            if times > 1:
+                raise ValueError(f'the terminals name berth "{berth}" {times} times. Give it to one terminal, once')
+        return self
+
+    @model_validator(mode="after")
     def _duties_fit_the_grid(self) -> Self:
         if self.pilotage is None:
             return self
@@ -170,7 +277,8 @@ class Port(_Table):
                     f"{shift.rest_earliest_minutes:g} and rest_latest_minutes {shift.rest_latest_minutes:g}. "
                     "Widen the window"
                 )
-        if min(self.pilotage.same_side_minutes, self.pilotage.cross_minutes) == 0 and self._has_instant_movement():
+        cross_minutes = min((each.minutes for each in self.pilotage.transfers), default=self.pilotage.cross_minutes)
+        if min(self.pilotage.same_side_minutes, cross_minutes) == 0 and self._has_instant_movement():
             raise ValueError(
                 "a pilot could do any number of movements at once, as some take no time and neither does the transfer. "
                 "Set same_side_minutes and cross_minutes above 0"

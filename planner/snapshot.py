@@ -18,10 +18,14 @@ class Call:
     unserved_cost: float
     max_wait_hours: float
     max_overstay_hours: float
+    min_cranes: int = 1
+    max_cranes: int = 4
+    fuel_cost_per_t: float = 0
+    co2_t_per_t: float = 3.114
     vessel: str | None = None
     imo: str | None = None
     mmsi: str | None = None
-    eta: datetime | None = None
+    eta: datetime | None = None  # no sooner than the distance to go allows
     etd: datetime | None = None
     handling_minutes: float | None = None
     length_m: float = 0
@@ -35,6 +39,13 @@ class Call:
     planned_berthing: datetime | None = None
     latest_berthing: datetime | None = None
     planned_unberthing: datetime | None = None
+    moves: float | None = None
+    distance_nm: float | None = None
+    distance_at: datetime | None = None
+    min_speed_kn: float | None = None
+    max_speed_kn: float | None = None
+    design_speed_kn: float | None = None
+    fuel_t_per_day: float | None = None
     cancelled: bool = False
     pin: Pin | None = None
     # Oldest report first. A stage stands once, but `anchored` may repeat: a vessel can anchor on each way.
