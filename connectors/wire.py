@@ -8,12 +8,11 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from connectors.errors import InputError
+from connectors.misfits import misfits
 from connectors.problems import field_name, problems, refuse_newer
 from connectors.spelling import keys_of, near_miss, respell, suggestion
 from connectors.text import MIB, decode_text, marked_encoding, printable, shown
-from planner import events as ev
 from planner.events import Event
-from planner.fields import SEA
 from planner.plan import Plan
 from planner.port import Port
 
@@ -101,33 +100,8 @@ def _slips(model: type[Event], document: dict[str, Any]) -> Iterator[str]:
             yield f'{field_name(path[1:])} is not a field. Did you mean "{meant}"?'
 
 
-def _strangers(event: Event, port: Port) -> Iterator[str]:
-    """Names that the port file does not have."""
-    if event.port is not None and event.port != port.id:
-        yield f"port {shown(event.port)} is not this port, {shown(port.id)}. Correct it, or leave it out."
-    data = event.data
-    named: list[tuple[str, str]]
-    if isinstance(data, ev.CallDetails | ev.Pin):
-        named = [("berth", data.berth)] if data.berth else []
-        if isinstance(data, ev.CallDetails) and data.berths:
-            named += [("berths", berth) for berth in data.berths]
-        kind, known = "berth", [berth.id for berth in port.berths] if named else []
-    elif isinstance(data, ev.Progress) and data.place not in (None, SEA):
-        named, kind, known = [("place", str(data.place))], "berth, channel or anchorage", port.resource_ids
-    elif isinstance(data, ev.Closure):
-        named, kind, known = [("resource", data.resource)], "berth, channel or anchorage", port.resource_ids
-    elif isinstance(data, ev.PilotCount):
-        named, kind = [("shift", data.shift)], "shift"
-        known = [shift.id for shift in port.pilotage.shifts] if port.pilotage else []
-    else:
-        return
-    for field, name in named:
-        if name not in known:
-            yield f"{field} {shown(name)} is not a {kind} of port {port.id}. {suggestion(name, known)}"
-
-
 def event_from(document: Any, port: Port | None = None) -> Event:
-    """Check one parsed event. With a port, it must name only that port's berths, resources and shifts."""
+    """Check one parsed event. With a port, it must also fit that port."""
     if not isinstance(document, dict):
         raise InputError(f"{shown(document)} is not an event. Write one JSON object with id, type, time and data.")
     _refuse_deep(document)
@@ -148,9 +122,9 @@ def event_from(document: Any, port: Port | None = None) -> Event:
                 for path, words in problems(error, document)
             ]
         else:
-            if port is None or (stranger := next(_strangers(event, port), None)) is None:
+            if port is None or (misfit := next(misfits(event, port), None)) is None:
                 return event
-            found = [stranger]
+            found = [misfit]
     call = data.get("call") if isinstance(data, dict) else None
     subject = f"call {printable(call[:60])}: " if call and isinstance(call, str) else ""
     raise InputError(subject + " ".join(found[:3]))
