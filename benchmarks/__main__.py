@@ -2,50 +2,26 @@
 
 import argparse
 import importlib.util
-import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from benchmarks import harbour
-from benchmarks.cases import Case, find_cases, write_case
+from benchmarks.cases import write_case
+from benchmarks.catalogue import CASES_HELP, named_cases
+from benchmarks.cranes import GROUPS, cranes
+from benchmarks.fuel import fuel
 from benchmarks.methods import METHODS, PEERS
+from benchmarks.pilotage.compare import pilotage
 from benchmarks.report import Report
 from benchmarks.rolling import STARTS, rolling
 from benchmarks.scale import scale
 from benchmarks.soak import soak
 from benchmarks.static import static
-from benchmarks.thesis.as_port import as_case
 from benchmarks.thesis.compare import MIPS, compare
-from benchmarks.thesis.instances import SETS, generate
+from benchmarks.thesis.instances import SETS
 from connectors.errors import InputError
 from daemon.cli.options import number, seconds
 from planner.stop import Stop
-
-_CASES_HELP = (
-    "a case folder, a folder of them, or a generated port: window-B50-V300 (berths, calls), stream-D30-B4 (days, "
-    "berths) or the thesis's H-7; add -A2 for anchorages, and end with -3 for another seed"
-)
-
-
-def _cases(names: Sequence[str]) -> list[Case]:
-    cases = []
-    for name in names:
-        if Path(name).is_dir():
-            cases += find_cases([Path(name)])
-        elif found := re.fullmatch(
-            r"(?:window-B|stream-D)([1-9]\d{0,2})-[VB]([1-9]\d{0,2})(?:-A(\d))?(?:-(\d+))?", name
-        ):
-            first, second, anchorages, seed = int(found[1]), int(found[2]), int(found[3] or 0), int(found[4] or 1)
-            make = harbour.window if name.startswith("window") else harbour.stream
-            cases.append(make(first, second, anchorages, seed=seed))
-        elif found := re.fullmatch(r"([LMH]-[1-7])(?:-(\d+))?", name):
-            cases.append(as_case(generate(found[1], int(found[2] or 1))))
-        else:
-            raise InputError(f'"{name}" is no case. Give {_CASES_HELP}.')
-    if len({case.name for case in cases}) < len(cases):
-        raise InputError("Two cases have the same name. Rename a folder, or run them apart.")
-    return cases
 
 
 def _installed(methods: Sequence[str]) -> Sequence[str]:
@@ -56,8 +32,11 @@ def _installed(methods: Sequence[str]) -> Sequence[str]:
     return methods
 
 
-def _count(text: str) -> int:
-    return round(number(1, 10_000, "a count")(text))
+def _up_to(most: int) -> Callable[[str], int]:
+    return lambda text: round(number(1, most, "a count")(text))
+
+
+_count = _up_to(10_000)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -70,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter = argparse.ArgumentDefaultsHelpFormatter
         add = commands.add_parser(name, help=meaning, description=meaning, formatter_class=formatter).add_argument
         if cases:
-            add("cases", nargs="*", default=cases, metavar="CASE", help=_CASES_HELP)
+            add("cases", nargs="*", default=cases, metavar="CASE", help=CASES_HELP)
         add("--out", type=Path, default=Path("bench-results"), help="the folder for what is written")
         add("--jobs", type=_count, default=1, help="how many runs at once, each on a core of its own")
         if limit:
@@ -107,12 +86,24 @@ def _parser() -> argparse.ArgumentParser:
     add("--mip-limit", type=seconds(0.01), default=120, help="seconds for each MIP")
     add("--mip-seeds", type=_count, default=5, help="how many instances of the heaviest set the MIPs solve")
 
+    add = command("pilotage", "call-outs and transfers, on the instances of Wu, Jia and Wang", limit=30, gap=0)
+    add("--tasks", type=_up_to(500), default=100, help="movements in each instance, twenty a day")
+    add("--seeds", type=_count, default=5, help="untidal instances, and as many tidal ones")
+
+    add = command("cranes", "a week of crane profiles, after Wang, Zhen, Wang and Laporte", limit=60, gap=0)
+    add("--group", choices=GROUPS, default="ISG7", help="the paper's size, from 15 vessels to 60")
+    add("--seeds", type=_count, default=5, help="instances")
+
+    add = command("fuel", "what speed advice saves in a congested week", limit=20, gap=0)
+    add("--berths", type=_up_to(99), default=5, help="the port's size; each berth has ten calls")
+    add("--seeds", type=_count, default=5, help="weeks, each planned with fuel priced and unpriced")
+
     command("generate", "write generated ports as case folders", "window-B50-V300")
     return parser
 
 
 def _run(given: argparse.Namespace) -> list[str]:
-    cases = _cases(getattr(given, "cases", ()))
+    cases = named_cases(getattr(given, "cases", ()))
     if given.command == "generate":
         for case in cases:
             write_case(case, given.out / case.name)
@@ -120,13 +111,13 @@ def _run(given: argparse.Namespace) -> list[str]:
         return []
     methods = _installed(list(dict.fromkeys(getattr(given, "methods", getattr(given, "mips", ())))))
     report = Report(given.out, given.command, given.jobs)
+    stop = Stop(gap=getattr(given, "gap", 0), seconds=getattr(given, "time_limit", None))
     match given.command:
         case "static":
             limits = {name: getattr(given, name) for name in ("peer_limit", "peer_every", "short_limit")}
             static(report, cases, methods, limit=given.time_limit, **limits)
         case "rolling":
             starts = list(dict.fromkeys(["warm", *given.starts]))
-            stop = Stop(gap=given.gap, seconds=given.time_limit)
             rolling(report, cases, stop, starts, every=given.every, most=given.windows)
         case "scale":
             scale(report, cases, given.time_limits)
@@ -134,10 +125,15 @@ def _run(given: argparse.Namespace) -> list[str]:
             stop = Stop(gap=given.gap, work=given.work)
             soak(report, stop, days=given.days, berths=given.berths, anchorages=given.anchorages)
         case "thesis":
-            stop = Stop(gap=given.gap, seconds=given.time_limit)
             compare(
                 report, given.sets, given.seeds, stop, methods, mip_limit=given.mip_limit, mip_seeds=given.mip_seeds
             )
+        case "pilotage":
+            pilotage(report, stop, tasks=given.tasks, seeds=given.seeds)
+        case "cranes":
+            cranes(report, stop, group=given.group, seeds=given.seeds)
+        case "fuel":
+            fuel(report, stop, berths=given.berths, seeds=given.seeds)
     report.say(
         "\n".join(["## Faults\n", *(f"- {f}" for f in report.faults)])
         if report.faults

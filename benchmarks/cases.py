@@ -76,7 +76,7 @@ def _table(table: dict[str, Any], path: str) -> str:
         name = json.dumps(key) if not key.isidentifier() else key
         if isinstance(value, dict):
             nested.append(f"\n[{path}{name}]\n{_table(value, f'{path}{name}.')}")
-        elif isinstance(value, list):
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
             nested += [f"\n[[{path}{name}]]\n{_table(item, f'{path}{name}.')}" for item in value]
         else:
             plain.append(f"{name} = {json.dumps(value)}\n")

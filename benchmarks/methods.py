@@ -36,9 +36,13 @@ class Run:
     status: str = "no plan"
     cost: float | None = None
     bound: float | None = None
+    waiting_cost: float = 0
     pilot_cost: float = 0
     unserved_cost: float = 0
     unserved: int = 0
+    fuel_t: float = 0
+    fuel_saved_t: float = 0
+    co2_saved_t: float = 0
     iterations: int = 0
     peak_mb: float = 0
     faults: tuple[str, ...] = ()
@@ -79,6 +83,7 @@ def _measure(case: Case, method: str, stop: Stop, planner: Planner, library: str
     if bound is not None and case.best_cost is not None and bound > case.best_cost + 0.01:
         found.append(f"the bound {bound:.2f} is above a known plan's cost, {case.best_cost:.2f}")
     amounts = bill_of(Trial(case.port, snapshot, plan, None)).amounts
+    advice = [visit.advice for visit in plan.calls if visit.advice]
     return Run(
         case=case.name,
         method=method,
@@ -87,9 +92,13 @@ def _measure(case: Case, method: str, stop: Stop, planner: Planner, library: str
         status=plan.solve.status,
         cost=plan.cost.total,
         bound=bound,
+        waiting_cost=amounts["waiting"],
         pilot_cost=amounts["pilots"],
         unserved_cost=amounts["unserved"],
         unserved=len(plan.unserved),
+        fuel_t=sum(each.fuel_t for each in advice),
+        fuel_saved_t=sum(each.fuel_saved_t for each in advice),
+        co2_saved_t=sum(each.co2_saved_t for each in advice),
         iterations=plan.solve.relaxation.iterations if plan.solve.relaxation else 0,
         peak_mb=peak_mb(),
         faults=tuple(found),
