@@ -5,6 +5,8 @@ from collections.abc import Callable
 from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 
+from connectors.feeds import approach_units
+from connectors.feeds.approach_units import MEASURES
 from connectors.feeds.dates import Calendar, in_utc, shape, table_zone
 from connectors.feeds.headers import Column, Roles, plain, sources, with_time_beside
 from connectors.feeds.job import Job, Unusable
@@ -48,12 +50,27 @@ _NAMES = {
     "unserved_cost": "unservedcost",
     "max_wait_hours": "maxwait",
     "max_overstay_hours": "maxoverstay",
+    "fuel_cost_per_t": "fuelcostpert fuelcostpertonne fuelprice bunkerprice",
+    "moves": "totalmoves movestotal moves containermoves cranemoves boxmoves movecount numbermoves nomoves lifts",
+    "min_cranes": "mincranes minimumcranes cranesmin minqc minqcs mingangs",
+    "max_cranes": "maxcranes maximumcranes cranesmax maxqc maxqcs maxgangs",
+    "distance_at": "distanceat distancetogoat distancetime distancedate dtgat positiontime positiondate reportedat "
+    "reporttime reportdate",
     "date": "date day",
 }
-SYNONYMS = {role: names.split() for role, names in _NAMES.items()}
-TIMES = ("eta", "etd", "latest_entry", "latest_unberth", "berthed", "unberthed")
+SYNONYMS = {role: names.split() for role, names in _NAMES.items()} | approach_units.SYNONYMS
+TIMES = ("eta", "etd", "latest_entry", "latest_unberth", "berthed", "unberthed", "distance_at")
+COUNTS = ("moves", "min_cranes", "max_cranes")
 SIZES = ("length", "beam", "draught")
-AMOUNTS = ("wait_cost_per_hour", "late_cost_per_hour", "unserved_cost", "max_wait_hours", "max_overstay_hours")
+AMOUNTS = (
+    "wait_cost_per_hour",
+    "late_cost_per_hour",
+    "unserved_cost",
+    "fuel_cost_per_t",
+    "max_wait_hours",
+    "max_overstay_hours",
+)
+_SOME_MOVES = re.compile(r"(discharge|disch|load|loading|restow|import|export)moves|moves(discharge|load|restow)")
 _DRAUGHT = re.compile(r"(?!.*(air|design|summer|scantling|survey)).*(draught|draft)")
 
 
@@ -64,12 +81,18 @@ class CallColumns:
         # Forward and aft, arrival and departure: the deepest is the one that grounds.
         if sources(job, "draught") is None and (draughts := [c for c in columns if _DRAUGHT.match(c.name)]):
             roles["draught"] = list(dict.fromkeys([*roles.get("draught", []), *draughts]))
+        self._factors = self._measure_units(rows)
+        if "distance" not in roles:
+            roles.pop("distance_at", None)
         for role in roles.keys() & TIMES:
             found = with_time_beside(roles[role], columns)
             roles[role] = found if sources(job, role) else sorted(found, key=lambda column: column.part == "time")
         for role in roles.keys() - {"draught"}:
             if sources(job, role) is None:
                 self._choose(role, rows)
+        parts = [column for column in columns if _SOME_MOVES.fullmatch(column.name)]
+        if parts and "moves" not in roles and sources(job, "moves") is None:
+            roles["moves"] = parts
 
         timed = [roles[role] for role in (*TIMES, "date") if role in roles]
         self._calendar = Calendar(
@@ -80,7 +103,7 @@ class CallColumns:
         )
         self._above = stated_above(above)
         self._zones: dict[str, tzinfo] = {}
-        numeric = [column for role in (*SIZES, *AMOUNTS, "handling") for column in roles.get(role, [])]
+        numeric = [c for role in (*SIZES, *AMOUNTS, *COUNTS, *MEASURES, "handling") for c in roles.get(role, [])]
         self._numbers = Numbers(job, (row[column.index] for row in rows for column in numeric))
         bare = [
             shown(column.title)
@@ -92,6 +115,20 @@ class CallColumns:
         if bare:
             job.ask(f"no unit is given for {', '.join(bare)}. Pass --unit m or --unit ft, or end the header with (m).")
         self._terminals = {plain(self.text(row, "terminal")) for row in rows} - {""}
+
+    def _measure_units(self, rows: list[Row]) -> dict[Column, float | None]:
+        """A column called just Distance or Fuel may be about something else, so without a unit it is left alone."""
+        factors = {}
+        for role in [role for role in MEASURES if role in self.roles]:
+            for column in self.roles.pop(role):
+                factor = approach_units.factor_of(role, column, getattr(self._job.options.units, role, None))
+                if factor or any(approach_units.has_unit(role, row[column.index]) for row in rows):
+                    factors[column] = factor
+                    self.roles.setdefault(role, []).append(column)
+                else:
+                    remedy = f"End the header with ({MEASURES[role].example})"
+                    self._job.note(f"{shown(column.title)} has no unit that is known, and is not read. {remedy}.")
+        return factors
 
     def _choose(self, role: str, rows: list[Row]) -> None:
         """Where two columns have one name, they must be a date and its time, or say the same."""
@@ -156,6 +193,21 @@ class CallColumns:
         else:
             value = self._named(column, self._numbers.number, row[column.index])
         return value
+
+    def count(self, row: Row, role: str) -> float | None:
+        """Several columns are added up. Zero is none given."""
+        cells = [(column, cell) for column in self.roles.get(role, []) if not is_blank(cell := row[column.index])]
+        counts: list[float] = [
+            self._named(column, self._numbers.number, cell, role != "moves") for column, cell in cells
+        ]
+        return sum(counts) or None
+
+    def measure(self, row: Row, role: str) -> float | None:
+        """Zero is none given, but for a distance: the vessel has arrived."""
+        if role not in self.roles or is_blank(cell := row[(column := self.roles[role][0]).index]):
+            return None
+        value: float = self._named(column, approach_units.measured, role, cell, self._factors[column], self._numbers)
+        return value if value or role == "distance" else None
 
     def berths(self, row: Row) -> list[str]:
         """The port's own ids. Where a list covers several terminals, berth 2 of VIG is "VIG 2"."""

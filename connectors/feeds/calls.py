@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from connectors.feeds.call_columns import AMOUNTS, SIZES, SYNONYMS, CallColumns
+from connectors.feeds.approach_units import MEASURES
+from connectors.feeds.call_columns import AMOUNTS, COUNTS, SIZES, SYNONYMS, CallColumns
 from connectors.feeds.headers import Column, body, candidates, plain, refuse_missing, roles_in, sources, statements
 from connectors.feeds.job import Job, Unusable, spans
 from connectors.feeds.sheets import Row, Sheet
@@ -39,7 +40,7 @@ def header_of(sheet: Sheet, job: Job) -> tuple[list[Column], int, int] | None:
     best, most = None, 0
     for header in candidates(sheet):
         roles = roles_in(header[0], SYNONYMS, job).keys()
-        enough = "eta" in roles or roles & {"etd", "draught", "berth"} or job.options.kind == "calls"
+        enough = "eta" in roles or roles & {"etd", "draught", "berth", "distance"} or job.options.kind == "calls"
         if roles & _IDENTITIES and enough and len(roles) > most:
             best, most = header, len(roles)
     return best
@@ -65,6 +66,9 @@ def _entry(row: Row, columns: CallColumns, job: Job) -> _Entry:
         data |= {role: columns.time(row, role) for role in ("eta", "etd", "latest_entry", "latest_unberth")}
         data |= {f"{role}_m": columns.size(row, role) for role in SIZES}
         data |= {role: columns.amount(row, role) for role in AMOUNTS}
+        data |= {role: columns.count(row, role) for role in COUNTS}
+        data |= {measure.field: columns.measure(row, role) for role, measure in MEASURES.items()}
+        data["distance_at"] = None if data["distance_nm"] is None else columns.time(row, "distance_at")
         data["berths"] = {berth: {} for berth in columns.berths(row)} or None
         data["handling_minutes"] = columns.amount(row, "handling") or None
         if data["eta"] and data["etd"]:
@@ -76,7 +80,8 @@ def _entry(row: Row, columns: CallColumns, job: Job) -> _Entry:
     except Unusable as problem:
         if not entry.cancelled:
             raise Unusable(f"call {entry.name}: {problem}") from None
-    if "eta" in columns.roles and not (data.get("eta") or entry.cancelled or entry.name in job.known_calls):
+    arrives = data.get("eta") or (data.get("distance_nm") is not None and data.get("max_speed_kn"))
+    if "eta" in columns.roles and not (arrives or entry.cancelled or entry.name in job.known_calls):
         raise Unusable(f"{shown(entry.name)} has no ETA. Give it one.")
     for stage in "berthed", "unberthed":
         try:
@@ -133,7 +138,10 @@ def _emit(name: str, entry: _Entry, columns: CallColumns, time: datetime, job: J
         for role, field in _CLEARED.items()
         if role in columns.roles and field not in entry.data and getattr(known, field, None) is not None
     }
-    job.emit("call.updated", {"call": name, **entry.data, **cleared}, time)
+    data = {"call": name, **entry.data, **cleared}
+    if known and "distance_at" not in data and data.get("distance_nm") == known.distance_nm:
+        data.pop("distance_nm", None)  # sent again, it would say that the vessel has not moved since
+    job.emit("call.updated", data, time)
     if known and known.cancelled and "status" in columns.roles:
         job.emit("call.reinstated", {"call": name}, time)
     berths = list(entry.data.get("berths", ()))
@@ -155,14 +163,19 @@ def _explain(header: list[Column], columns: CallColumns, calls: dict[str, _Entry
         job.note(f"columns not read: {', '.join(others[:12])}{more}.")
     if "eta" in columns.roles and sources(job, "eta") is None and re.search("berth|etb", columns.roles["eta"][0].key):
         job.note(f"{shown(columns.roles['eta'][0].title)} is taken as the ETA at the pilot boarding place.")
+    if any("distance_nm" in entry.data and "distance_at" not in entry.data for entry in calls.values()):
+        job.note('a distance to go counts from its event\'s time. Date an older one in a column "Distance at".')
     shallow_port = job.port is None or any(depth is not None for depth in _depths(job.port))
     lacks = {"handling_minutes": "no ETD or handling time, so it cannot be served until it has one"}
     lacks |= {"draught_m": "no draught, so it is planned as though any depth would do"} if shallow_port else {}
+    has_cranes = job.port is None or bool(job.port.terminals)
     for field, words in lacks.items():
+        fields = [field, "moves"] if field == "handling_minutes" and has_cranes else [field]
         if numbers := {
             entry.row.number
             for name, entry in calls.items()
-            if not (entry.cancelled or field in entry.data or getattr(job.known_calls.get(name), field, None))
+            if not entry.cancelled
+            and not any(each in entry.data or getattr(job.known_calls.get(name), each, None) for each in fields)
         }:
             job.note(f"the call has {words}: {job.unit_of_place}{'s' * (len(numbers) > 1)} {spans(numbers)}.")
 
@@ -172,7 +185,7 @@ def read_calls(sheet: Sheet, header: tuple[list[Column], int, int], job: Job) ->
     refuse_missing(titles, SYNONYMS, job)
     rows = list(body(sheet, titles, start, job))
     columns = CallColumns(job, titles, roles_in(titles, SYNONYMS, job), rows, statements(sheet, sheet.rows[:position]))
-    if "eta" not in columns.roles and job.options.kind is None:
+    if not columns.roles.keys() & {"eta", "distance"} and job.options.kind is None:
         job.ask(
             f"none of its columns is known as the ETA: {', '.join(shown(c.title) for c in titles[:12] if c.title)}. "
             "Name it as `eta` under [columns] in a --mapping file, or pass --kind calls if it gives no ETAs."
@@ -185,7 +198,7 @@ def read_calls(sheet: Sheet, header: tuple[list[Column], int, int], job: Job) ->
             job.skip(row.number, problem)
     job.stop_if_asked()
     calls = _identified(entries, job)
-    times = [entry.data[field] for entry in entries for field in ("eta", "etd") if field in entry.data]
+    times = [entry.data[field] for entry in entries for field in ("eta", "etd", "distance_at") if field in entry.data]
     time = job.date_for(min(times, default=job.context.now), max(times, default=job.context.now))
     for name, entry in list(calls.items()):
         try:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from connectors.errors import InputError
-from connectors.feeds import calls, roster
+from connectors.feeds import absences, calls, roster
 from connectors.feeds.agencies import agency_sheet
 from connectors.feeds.dcsa_in import is_dcsa, read_dcsa
 from connectors.feeds.headers import HEADER_SEARCH_ROWS
@@ -38,6 +38,9 @@ def _read_sheet(sheet: Sheet, job: Job) -> str | None:
     if kind in (None, "calls") and (header := calls.header_of(sheet, job)):
         calls.read_calls(sheet, header, job)
         return "calls"
+    if kind in (None, "pilots") and (header := absences.header_of(sheet, job)):
+        absences.read_absences(sheet, header, job)
+        return "pilots"
     if kind in (None, "pilots") and (header := roster.header_of(sheet, job)):
         roster.read_roster(sheet, header, job)
         return "pilots"

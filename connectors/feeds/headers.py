@@ -24,6 +24,7 @@ _PARTS = {
     **dict.fromkeys(("time", "zeit", "uhrzeit", "tijd", "heure", "hora"), "time"),
 }
 _MOMENTS = {"eta", "etd", "latest_entry", "latest_unberth", "berthed", "unberthed", "date", "time"}
+_MOMENTS |= {"distance_at", "since", "until"}
 _FILLERS = {"of", "the", "at", "and", "in", "de", "d", "lt", "lst", "ldt", "utc", "gmt"}
 _DATE_PATTERN = re.compile(r"\b(dd?\W?m{1,3}|mm?\W?dd?)\W?y{2,4}\b|\byyyy\W?mm\W?dd\b|\bhh?\W?mm\b", re.IGNORECASE)
 

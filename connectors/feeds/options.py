@@ -50,6 +50,18 @@ class Columns(Table):
     unserved_cost: Source = None
     max_wait_hours: Source = None
     max_overstay_hours: Source = None
+    fuel_cost_per_t: Source = None
+    moves: Source = None
+    min_cranes: Source = None
+    max_cranes: Source = None
+    distance: Source = None
+    distance_at: Source = None
+    min_speed: Source = None
+    max_speed: Source = None
+    design_speed: Source = None
+    fuel: Source = None
+    since: Source = None
+    until: Source = None
     date: Source = None
     time: Source = None
     shift: Source = None
@@ -65,6 +77,8 @@ class Units(Table):
     draught: Unit | None = None
     height: Unit | None = None
     handling: Literal["minutes", "hours", "days"] | None = None
+    distance: Literal["nm", "km"] | None = None
+    fuel: Literal["t/day", "t/h", "kg/h"] | None = None
 
 
 class Defaults(Table):
@@ -91,6 +105,7 @@ class Options(Table):
     units: Units = Units()
     berths: dict[str, str] = Field(default_factory=dict)
     shifts: dict[str, str] = Field(default_factory=dict)
+    pilots: dict[str, str] = Field(default_factory=dict)
     only: dict[str, str | tuple[str, ...]] = Field(default_factory=dict)
     defaults: Defaults = Defaults()
 
@@ -119,7 +134,7 @@ class Options(Table):
 _FLAGS = [
     name
     for name in Options.model_fields
-    if name not in ["format", "columns", "units", "berths", "shifts", "only", "defaults"]
+    if name not in ["format", "columns", "units", "berths", "shifts", "pilots", "only", "defaults"]
 ]
 
 

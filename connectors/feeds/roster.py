@@ -1,4 +1,4 @@
-"""A pilot roster becomes `pilots.available` events.
+"""A pilot roster becomes `pilots.available` events, and closures for the days off of the port's named pilots.
 
 Four layouts are read. A row may give a shift's count on one day, or one pilot's shift on one day, or a whole day with
 a column for each shift, or a whole pilot with a column for each day.
@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 
+from connectors.feeds.absences import DaysOff, Span, pilot_ids
 from connectors.feeds.dates import Calendar, in_utc, shape, table_zone
 from connectors.feeds.headers import Column, body, candidates, plain, refuse_missing, roles_in, statements
 from connectors.feeds.job import Job, Unusable
@@ -32,6 +33,7 @@ SYNONYMS = {role: names.split() for role, names in _NAMES.items()}
 _OFF = {"off", "dayoff", "rest", "leave", "onleave", "annualleave", "holiday", "vacation", "sick", "ill", "absent"}
 _OFF |= {"training", "unavailable", "no", "false"}
 _ON = {"", "on", "onduty", "duty", "available", "working", "confirmed", "ok", "yes", "true"}
+_ON_CALL = {"oncall", "standby"}
 
 
 @dataclass(frozen=True)
@@ -67,10 +69,11 @@ def header_of(sheet: Sheet, job: Job) -> tuple[list[Column], int, int] | None:
     for header in candidates(sheet):
         roles = roles_in(header[0], SYNONYMS, job).keys()
         listed = "date" in roles and roles & {"pilots", "pilot"} and roles & {"shift", "time", "pilots"}
+        presence = roles >= {"date", "pilot", "status"} and pilot_ids(job)
         by_day = "date" in roles and _shift_columns(header[0], sheet.rows[header[2] : header[2] + 20], job)
         by_name = roles & {"pilot", "shift"} and any(shape(column.title) in ("date", "moment") for column in header[0])
         heights = any(re.match("height|pred|tide|waterlevel", c.name) or c.unit in METRES for c in header[0])
-        if (listed or by_day or by_name) and (job.options.kind or not heights):
+        if (listed or presence or by_day or by_name) and (job.options.kind or not heights):
             return header
     return None
 
@@ -115,6 +118,7 @@ class _Roster:
         self.counts: dict[tuple[str, datetime], tuple[int, int]] = {}  # the count, and the row that gave it
         self.names: dict[tuple[str, datetime], set[str]] = {}
         self.days: set[date] = set()
+        self.days_off = DaysOff(job)
 
     @cached_property
     def _starts(self) -> dict[str, timedelta]:
@@ -125,6 +129,18 @@ class _Roster:
     def start_on(self, shift: str, day: date) -> datetime:
         zone = self._job.port.zone if self._job.port else UTC
         return (datetime.combine(day, datetime.min.time(), zone) + self._starts[shift]).astimezone(UTC)
+
+    def _is_on_call(self, shift: str) -> bool:
+        """In a port with named pilots, a roster may put one on a call-out, or just on duty: neither has a count."""
+        pilotage, shifts = self._job.port.pilotage if self._job.port else None, _shift_ids(self._job)
+        if pilotage is None or shifts.get(plain(shift)) in self._starts:
+            return False
+        words = {plain(call_out.id) for call_out in pilotage.call_outs} | (_ON | _ON_CALL if pilotage.pilots else set())
+        return bool(shift) and plain(shifts.get(plain(shift), shift)) in words
+
+    def _span(self, shift: str, start: datetime) -> Span | None:
+        shifts = self._job.port.pilotage.shifts if self._job.port and self._job.port.pilotage else ()
+        return next(((start, start + timedelta(minutes=each.minutes)) for each in shifts if each.id == shift), None)
 
     def _slot(self, mark: _Mark, moment: datetime) -> tuple[str, datetime]:
         job, port = self._job, self._job.port
@@ -160,8 +176,10 @@ class _Roster:
         if status not in _ON | _OFF:
             raise Unusable(f'status {shown(mark.status)} says neither on nor off duty. Write "on duty" or "off".')
         off = plain(mark.shift) in _OFF and plain(mark.shift) not in _shift_ids(self._job)
-        if mark.pilot and (off or not (mark.shift or mark.clock or shape(mark.day) == "moment")):
+        unassigned = not (mark.shift or mark.clock or shape(mark.day) == "moment")
+        if mark.pilot and (off or unassigned or self._is_on_call(mark.shift)):
             self.days.add(moment.date())
+            self.days_off.note(mark.number, mark.pilot, moment.date(), None, off=off or status in _OFF)
             return
         slot = self._slot(mark, moment)
         if is_number(mark.count):
@@ -176,6 +194,7 @@ class _Roster:
         elif mark.pilot:
             self.days.add(moment.date())
             self.names.setdefault(slot, set()).update(() if status in _OFF else (plain(mark.pilot),))
+            self.days_off.note(mark.number, mark.pilot, moment.date(), self._span(*slot), off=status in _OFF)
         else:
             raise Unusable(f"{shown(mark.count)} is not a number of pilots. Write one, or give each pilot a row.")
 
@@ -201,10 +220,11 @@ def read_roster(sheet: Sheet, header: tuple[list[Column], int, int], job: Job) -
         counts |= dict.fromkeys(empty, (0, number))
         if empty:
             job.note(f"nobody is named for {len(empty)} of the shifts on its days, so those have no pilots.")
-    starts = [start for _, start in counts] or [job.context.now]
+    starts = [start for _, start in counts] or roster.days_off.midnights or [job.context.now]
     time = job.date_for(min(starts), max(starts))
     for (shift, begins), (count, row) in sorted(counts.items(), key=lambda item: item[0][::-1]):
         try:
             job.emit("pilots.available", {"shift": shift, "start": begins, "pilots": count}, time)
         except Unusable as problem:
             job.skip(row, problem)
+    roster.days_off.emit(time)
