@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import fields
 from datetime import datetime, time, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
@@ -20,6 +20,7 @@ Board = dict[str, Any]
 _MAX_UNLISTED_CALLS = 300
 _MAX_TIDE_POINTS = 4000
 _MAX_REACH = timedelta(days=62)
+_EXTRAS = {"from_m", "to_m", "cranes", "advice"}
 _DETAILS = [field.name for field in fields(Call) if field.name not in ("id", "progress", "cancelled", "berths")]
 
 
@@ -34,7 +35,7 @@ def board(port: Port, snapshot: Snapshot, plan: Plan, *, explained: bool = True)
         "port": port,
         "plan": plan.model_dump(exclude={"calls", "unserved", "sailed", "duties"}),
         "calls": list(_calls(snapshot, plan, reasons, explained)),
-        "duties": [duty.model_dump() | duty_ends(port, duty) for duty in plan.duties],
+        "duties": [duty.model_dump() | duty_ends(port, duty)._asdict() for duty in plan.duties],
         "shifts": [
             {
                 "shift": shift.id,
@@ -54,13 +55,18 @@ def board(port: Port, snapshot: Snapshot, plan: Plan, *, explained: bool = True)
     }
 
 
-def duty_ends(port: Port, duty: Duty) -> dict[str, datetime]:
-    """When a duty's shift and its rest end. A shift that the port file no longer has takes no time."""
+class DutyEnds(NamedTuple):
+    end: datetime
+    rest_end: datetime | None  # a call-out has no rest
+
+
+def duty_ends(port: Port, duty: Duty) -> DutyEnds:
+    """A shift that the port file no longer has takes no time."""
     shift = next((shift for shift in port.pilotage.shifts if shift.id == duty.shift), None) if port.pilotage else None
-    return {
-        "end": duty.start + on_grid(port, shift.minutes if shift else 0),
-        "rest_end": duty.rest + on_grid(port, shift.rest_minutes if shift else 0),
-    }
+    return DutyEnds(
+        duty.end or duty.start + on_grid(port, shift.minutes if shift else 0),
+        duty.rest and duty.rest + on_grid(port, shift.rest_minutes if shift else 0),
+    )
 
 
 def on_grid(port: Port, minutes: float) -> timedelta:
@@ -100,6 +106,7 @@ def _calls(snapshot: Snapshot, plan: Plan, reasons: dict[str, Explanation], unli
             "state": state,
             "berth": visit.berth if visit else None,
             "movements": visit.movements if visit else (),
+            **(visit.model_dump(include=_EXTRAS, exclude_defaults=True) if visit else {}),
             "details": details,
             "why": why.model_dump(exclude={"tide": {"__all__": {"windows"}}}) if (why := reasons.get(name)) else None,
         }

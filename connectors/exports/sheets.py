@@ -38,7 +38,11 @@ def plan_csv(port: Port, snapshot: Snapshot, plan: Plan) -> bytes:
 def plan_xlsx(port: Port, snapshot: Snapshot, plan: Plan) -> bytes:
     book, out = Workbook(), io.BytesIO()
     book.remove(book.worksheets[0])
-    parts = tables.calls(port, snapshot, plan), tables.movements(plan), tables.duties(port, plan)
+    parts = [tables.calls(port, snapshot, plan), tables.movements(port, plan), tables.duties(port, plan)]
+    if port.terminals:
+        parts.append(tables.cranes(port, plan))
+    if port.pilotage and port.pilotage.transfers:
+        parts.append(tables.rides(plan))
     for table in (*parts, tables.summary(port, plan)):
         _fill(book.create_sheet(table.title), table, port)
     book.save(out)

@@ -8,6 +8,7 @@ from typing import Any
 from uuid import UUID, uuid5
 
 from connectors.feeds.vessels import imo_number, mmsi_number
+from planner.explain.words import place_of
 from planner.fields import SEA
 from planner.plan import Plan, Visit
 from planner.port import Port
@@ -45,7 +46,7 @@ def port_call_id(port_id: str, call: str) -> str:
 
 def _timestamps(visit: Visit) -> Iterator[_Timestamp]:
     def facility(place: str) -> tuple[str, str | None]:
-        return ("PBPL", None) if place == SEA else ("BRTH" if place == visit.berth else "ANCH", place)
+        return ("PBPL", None) if place == SEA else ("BRTH" if place == visit.berth else "ANCH", place_of(visit, place))
 
     leg = "in"
     for move in visit.movements:
@@ -53,7 +54,7 @@ def _timestamps(visit: Visit) -> Iterator[_Timestamp]:
             yield _Timestamp("PILOT_BOARDING_PLACE", "ARRI", "INBD", "PBPL", None, move.start)
         elif move.origin == visit.berth:
             leg = "out"
-            yield _Timestamp("BERTH", "DEPA", "OUTB", "BRTH", move.origin, move.start)
+            yield _Timestamp("BERTH", "DEPA", "OUTB", *facility(move.origin), move.start)
         else:
             yield _Timestamp("ANCHORAGE", "CMPL", "", "ANCH", move.origin, move.start, leg)
         if move.duty:
@@ -61,7 +62,10 @@ def _timestamps(visit: Visit) -> Iterator[_Timestamp]:
             yield _Timestamp("PILOTAGE", "STRT", phase, *facility(move.origin), move.start, leg)
             yield _Timestamp("PILOTAGE", "CMPL", phase, *facility(move.target), move.end, leg)
         if move.target == visit.berth:
-            yield _Timestamp("BERTH", "ARRI", "INBD", "BRTH", move.target, move.end)
+            yield _Timestamp("BERTH", "ARRI", "INBD", *facility(move.target), move.end)
+            if visit.cranes:
+                yield _Timestamp("CARGO_OPERATIONS", "STRT", "ALGS", *facility(move.target), visit.cranes[0].start)
+                yield _Timestamp("CARGO_OPERATIONS", "CMPL", "ALGS", *facility(move.target), visit.cranes[-1].end)
         elif move.target != SEA:
             yield _Timestamp("ANCHORAGE", "STRT", "", "ANCH", move.target, move.end, leg)
 

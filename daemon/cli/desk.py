@@ -32,6 +32,12 @@ def register(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") ->
             help="how long to wait for the plan that answers it (default: 30)",
         )
     pin.add_argument("--berth", metavar="ID")
+    pin.add_argument(
+        "--from-m",
+        type=options.number(0, 20_000, "a metre mark"),
+        metavar="METRES",
+        help="on a continuous quay, where its stretch begins",
+    )
     pin.add_argument("--at", metavar="TIME", help="when it berths: ISO 8601, in port time if it has no offset")
 
     what_if = commands.add_parser("what-if", help="price trial events without publishing them")
@@ -62,10 +68,14 @@ def _pin(arguments: argparse.Namespace) -> int:
     from daemon.cli.solve import local_moment
     from daemon.client import connect
 
+    if arguments.from_m is not None and not arguments.berth:
+        raise InputError(f"--from-m {arguments.from_m:g} is a mark on a quay. Name the quay with --berth.")
     if not (arguments.berth or arguments.at):
         raise InputError("That pins nothing. Give --berth, --at or both.")
     with connect(arguments) as client:
         data = {"call": arguments.call, "berth": arguments.berth}
+        if arguments.from_m is not None:
+            data["from_m"] = arguments.from_m
         if arguments.at:
             if (port := client.port()) is None:
                 raise RunError("The port's time zone is not known. Start `roadstead run`, or give --port-id.")
@@ -84,6 +94,7 @@ def _act(client: "Client", arguments: argparse.Namespace, kind: str, data: dict[
     """Exits with 1 if the plan that answers reports the call in a conflict."""
     from daemon.cli.sources import source_of
     from daemon.client import user_name
+    from planner.explain.words import place_of
 
     if arguments.what_if:
         _print_comparison(source_of(client).what_if([{"type": kind, "data": data}]))
@@ -100,7 +111,7 @@ def _act(client: "Client", arguments: argparse.Namespace, kind: str, data: dict[
         time.sleep(0.25)
     conflicts = [conflict.reason for conflict in plan.conflicts if arguments.call in conflict.calls]
     states = {entry.call: f"is unserved: {entry.reason}" for entry in plan.unserved}
-    states |= {visit.call: f"has berth {visit.berth}." for visit in plan.calls if visit.berth}
+    states |= {visit.call: f"has berth {place_of(visit, visit.berth)}." for visit in plan.calls if visit.berth}
     _print([f"Revision {plan.revision}: {arguments.call} {states.get(arguments.call, 'has no berth in the plan.')}"])
     _print(f"Conflict: {reason}" for reason in conflicts)
     return 1 if conflicts else 0

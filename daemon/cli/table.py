@@ -8,11 +8,19 @@ from zoneinfo import ZoneInfo
 from rich.cells import cell_len
 
 from connectors.text import printable
+from planner.explain.compare import pilots_of
+from planner.explain.words import crane_counts, stretch
 from planner.fields import SEA
 from planner.plan import Plan, Visit
 from planner.port import Port
 
 _NONE = "-"
+_CALL_HEADERS = (
+    "Call", "Vessel", "Berth", "Marks", "Enters", "Berths", "Unberths", "At sea", "Cranes", "Anchored", "Channels",
+    "Duties", "Pilots",
+)  # fmt: skip
+_ADVICE_HEADERS = ("Call", "To go", "Advised speed", "Arrives", "Fuel", "Fuel saved", "CO2 saved")
+_DUTY_HEADERS = ("Duty", "Pilot", "Shift", "Starts", "Ends", "Rest", "Movements")
 
 
 def _clock(moment: datetime, zone: ZoneInfo, pattern: str = "%a %d %H:%M") -> str:
@@ -34,7 +42,7 @@ def _columns(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[
         yield "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)).rstrip()
 
 
-def _call_row(visit: Visit, port: Port) -> list[str]:
+def _call_row(visit: Visit, port: Port, plan: Plan) -> list[str]:
     zone, moves = port.zone, visit.movements
     times = (
         next((move.start for move in moves if move.origin == SEA), None),
@@ -52,10 +60,27 @@ def _call_row(visit: Visit, port: Port) -> list[str]:
         visit.call,
         visit.vessel if visit.vessel and visit.vessel != visit.call else _NONE,
         visit.berth or _NONE,
+        stretch(visit) or _NONE,
         *(_clock(moment, zone) if moment else _NONE for moment in times),
+        crane_counts(visit) or _NONE,
         ", ".join(anchored) or _NONE,
         ", ".join(channels) or _NONE,
         ", ".join(move.duty or _NONE for move in moves) if any(move.duty for move in moves) else _NONE,
+        ", ".join(pilots_of(plan, visit)) or _NONE,
+    ]
+
+
+def _advice_rows(visits: Sequence[Visit], zone: ZoneInfo) -> list[list[str]]:
+    return [
+        [
+            visit.call,
+            f"{advice.distance_nm:.0f} nm",
+            f"{advice.speed_kn:.1f} kn",
+            _clock(advice.arrival, zone),
+            *(f"{tonnes:z,.1f} t" for tonnes in (advice.fuel_t, advice.fuel_saved_t, advice.co2_saved_t)),
+        ]
+        for visit in visits
+        if (advice := visit.advice)
     ]
 
 
@@ -70,12 +95,16 @@ def _duty_rows(port: Port, plan: Plan) -> list[list[str]]:
         for move in visit.movements:
             way = "in" if move.origin == SEA else "out" if move.target == SEA else "shift"
             jobs.setdefault(move.duty, []).append((move.start, f"{visit.call} {way}"))
+    for duty in plan.duties:
+        jobs.setdefault(duty.id, []).extend((ride.start, f"{ride.by} to {ride.to}") for ride in duty.transfers)
     return [
         [
             duty.id,
+            duty.pilot or _NONE,
             duty.shift,
             _clock(duty.start, port.zone),
-            _clock(duty.rest, port.zone, "%H:%M") if duty.shift in resting else _NONE,
+            _clock(duty.end, port.zone, "%H:%M") if duty.end else _NONE,
+            _clock(duty.rest, port.zone, "%H:%M") if duty.rest and duty.shift in resting else _NONE,
             ", ".join(f"{_clock(start, port.zone, '%H:%M')} {job}" for start, job in sorted(jobs.get(duty.id, []))),
         ]
         for duty in sorted(plan.duties, key=lambda duty: (duty.start, len(duty.id), duty.id))
@@ -85,6 +114,8 @@ def _duty_rows(port: Port, plan: Plan) -> list[list[str]]:
 def _verdict(plan: Plan) -> Iterator[str]:
     parts = [f"{name} {_amount(value)}" for name, value in plan.cost if value and name != "total"]
     yield f"Cost {_amount(plan.cost.total)}" + (f": {', '.join(parts)}" if parts else "")
+    if saved := plan.savings:
+        yield f"Speed advice saves {saved.fuel_t:z,.1f} t of fuel and {saved.co2_t:z,.1f} t of CO2"
     solve = plan.solve
     if solve.status == "optimal":
         yield f"Proved optimal in {solve.seconds:.1f} s"
@@ -105,15 +136,15 @@ def _section(title: str, lines: Sequence[str]) -> Iterator[str]:
 def plan_lines(port: Port, plan: Plan) -> Iterator[str]:
     yield f"{port.name or port.id}, revision {plan.revision}, at {_clock(plan.at, port.zone, '%a %d %b %Y %H:%M %Z')}"
     yield f"{len(plan.calls)} served, {len(plan.unserved)} unserved. Times are local ({port.timezone})."
-    if plan.calls:
-        yield ""
-        yield from _columns(
-            ("Call", "Vessel", "Berth", "Enters", "Berths", "Unberths", "At sea", "Anchored", "Channels", "Duties"),
-            [_call_row(visit, port) for visit in sorted(plan.calls, key=_first_start)],
-        )
-    if plan.duties:
-        yield ""
-        yield from _columns(("Duty", "Shift", "Starts", "Rest", "Movements"), _duty_rows(port, plan))
+    visits = sorted(plan.calls, key=_first_start)
+    for headers, rows in (
+        (_CALL_HEADERS, [_call_row(visit, port, plan) for visit in visits]),
+        (_ADVICE_HEADERS, _advice_rows(visits, port.zone)),
+        (_DUTY_HEADERS, _duty_rows(port, plan)),
+    ):
+        if rows:
+            yield ""
+            yield from _columns(headers, rows)
     yield from _section(
         "Unserved",
         [f"{call.call}{f' ({call.vessel})' if call.vessel else ''}: {call.reason}" for call in plan.unserved],

@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from itertools import chain
 
 from planner.explain import obstacles, waits
+from planner.explain.crew import roster_for
 from planner.explain.pilots import Roster
 from planner.explain.records import CallCost, Cause, Explanation, TideNeed, Wait
 from planner.explain.scene import Scene, Terms
 from planner.explain.spans import claim
 from planner.explain.water import tide_need
+from planner.explain.words import duration, listed
 from planner.fields import SEA
 from planner.plan import Plan, Unserved, Visit
 from planner.port import Port
@@ -30,20 +33,20 @@ _WAITS_FOR: dict[Cause, str] = {
     "past": "that has already gone by",
     "freeze": "to keep its published time",
     "choice": "by the plan's choice",
+    "quay": "for room on the quay",
+    "cranes": "for cranes",
+    "distance": "while it is still on its way",
+    "fuel": "by slowing down to save fuel",
+    "transfer": "for a suspended pilot transfer",
 }
 
 
 def explain(port: Port, snapshot: Snapshot, plan: Plan, only: str | None = None) -> list[Explanation]:
     """Served calls first, in the plan's order. Facts newer than the plan may lack a call: it then gets no reasons."""
     scene = Scene(port, snapshot, plan)
-    roster = Roster(scene)
-    listed: list[Visit | Unserved] = [*plan.calls, *plan.unserved]
-    return [_explain(scene, roster, entry) for entry in listed if only in (None, entry.call)]
-
-
-def duration(minutes: float) -> str:
-    hours, rest = divmod(round(minutes), 60)
-    return f"{hours} h {rest} min" if hours and rest else f"{hours} h" if hours else f"{rest} min"
+    roster = roster_for(scene)
+    entries: list[Visit | Unserved] = [*plan.calls, *plan.unserved]
+    return [_explain(scene, roster, entry) for entry in entries if only in (None, entry.call)]
 
 
 def _explain(scene: Scene, roster: Roster, entry: Visit | Unserved) -> Explanation:
@@ -72,7 +75,7 @@ def _explain(scene: Scene, roster: Roster, entry: Visit | Unserved) -> Explanati
     }
     if isinstance(entry, Visit):
         held = not entry.movements or entry.movements[-1].target != SEA
-        kept_out = any(wait.cause in ("berth", "closure") for wait in found)
+        kept_out = any(wait.cause in ("berth", "closure", "quay", "cranes") for wait in found)
         details |= _delays(scene, call, terms) | {
             "summary": "Held in port: the plan has no way out for it." if held else _summary(causes),
             "other_berths": tuple(_other_berths(scene, call, terms, entry.berth)) if kept_out else (),
@@ -89,9 +92,7 @@ def _minutes_by_cause(found: Sequence[Wait]) -> list[tuple[Cause, int]]:
 
 def _summary(causes: Sequence[tuple[Cause, int]]) -> str:
     parts = [f"{duration(minutes)} {_WAITS_FOR[cause]}" for cause, minutes in causes]
-    if not parts:
-        return "Does not wait."
-    return f"Waits {', '.join(parts[:-1])} and {parts[-1]}." if len(parts) > 1 else f"Waits {parts[0]}."
+    return f"Waits {listed(parts, len(parts))}." if parts else "Does not wait."
 
 
 def _delays(scene: Scene, call: Call, terms: Terms) -> dict[str, object]:
@@ -100,7 +101,7 @@ def _delays(scene: Scene, call: Call, terms: Terms) -> dict[str, object]:
     for leg in scene.legs[call.id]:
         if leg.target in scene.berths:
             waiting = max(leg.end - terms.due_at_berth, 0)
-            handling = _handling_cost(scene, call, leg.target)
+            handling = _handling_cost(scene, call, leg.target, scene.planned_handling(call, leg.target, leg.end))
         if leg.origin in scene.berths and call.planned_unberthing:
             overstay = max(leg.start - scene.up(call.planned_unberthing), 0)
         if leg.target == SEA:
@@ -109,6 +110,7 @@ def _delays(scene: Scene, call: Call, terms: Terms) -> dict[str, object]:
         "waiting": waiting * hours * call.wait_cost_per_hour,
         "lateness": (late * call.late_cost_per_hour + overstay * call.unberth_delay_cost_per_hour) * hours,
         "handling": handling,
+        "fuel": advice.fuel_t * call.fuel_cost_per_t if (advice := scene.visits[call.id].advice) else 0,
     }
     return {
         "waiting_minutes": waiting * scene.port.step_minutes,
@@ -117,11 +119,11 @@ def _delays(scene: Scene, call: Call, terms: Terms) -> dict[str, object]:
     }
 
 
-def _handling_cost(scene: Scene, call: Call, berth: str) -> float:
+def _handling_cost(scene: Scene, call: Call, berth: str, steps: int) -> float:
     own = call.berths.get(berth) if call.berths else None
     if own and own.cost is not None:
         return own.cost
-    return scene.berths[berth].cost_per_hour * (scene.handling(call, berth) or 0) * scene.port.step_minutes / 60
+    return scene.berths[berth].cost_per_hour * steps * scene.port.step_minutes / 60
 
 
 def _other_berths(scene: Scene, call: Call, terms: Terms, chosen: str | None) -> Iterator[str]:
@@ -130,15 +132,19 @@ def _other_berths(scene: Scene, call: Call, terms: Terms, chosen: str | None) ->
     if chosen not in scene.berths or berthed is None or berthed <= terms.due_at_berth:
         return
     free, taken = [], []
-    for berth in terms.handling:
+    own_steps = scene.planned_handling(call, chosen, berthed)
+    own_cost = _handling_cost(scene, call, chosen, own_steps)
+    for berth, steps in terms.handling.items():
         if berth == chosen:
             continue
         due = max(terms.due_at_berth, terms.eta + scene.passage(berth))
-        if blocks := claim([(due, due + 1)], obstacles.at_berth(scene, call, berth, 0))[0]:
+        run = [(due, due + 1)]
+        in_the_way = chain(obstacles.at_berth(scene, call, berth, 0), obstacles.at_cranes(scene, call, berth, 0, run))
+        if blocks := claim(run, in_the_way)[0]:
             taken.append(blocks[0].why.reason)
-        elif (dearer := _handling_cost(scene, call, berth) - _handling_cost(scene, call, chosen)) > 0:
+        elif (dearer := _handling_cost(scene, call, berth, steps) - own_cost) > 0:
             free.append(f"{berth} is free, but handling there costs {round(dearer, 2):g} more")
-        elif (slower := terms.handling[berth] - (scene.handling(call, chosen) or 0)) > 0:
+        elif (slower := steps - own_steps) > 0:
             free.append(f"{berth} is free, but handling there takes {duration(slower * scene.port.step_minutes)} more")
         else:
             free.append(f"{berth} is free")

@@ -1,8 +1,10 @@
 """How two plans for the same moment differ."""
 
+from collections.abc import Iterator
+
 from pydantic import Field
 
-from planner.explain.calls import duration
+from planner.explain.words import crane_counts, duration
 from planner.fields import SEA, Moment, Record
 from planner.plan import Change, ChangeKind, Cost, Movement, Plan, Visit
 from planner.port import Port
@@ -34,7 +36,9 @@ def compare(port: Port, baseline: Plan, trial: Plan) -> Comparison:
             kind, summary = "unserved", f"unserved: {reasons[call]}"
         elif old is None:
             kind, summary = "served" if call in before else "added", f"berths at {new.berth}{_berthing(port, new)}"
-        elif summary := _moved(old, new):
+        elif summary := ", ".join(
+            [*_moved(old, new), *_served_otherwise(old, new), *_piloted(baseline, trial, old, new)]
+        ):
             kind = "moved"
         else:
             continue
@@ -77,12 +81,34 @@ def _without_duty(move: Movement) -> Movement:
     return move.model_copy(update={"duty": None})
 
 
-def _moved(old: Visit, new: Visit) -> str:
+def _moved(old: Visit, new: Visit) -> list[str]:
     if list(map(_without_duty, old.movements)) == list(map(_without_duty, new.movements)):
-        return ""
+        return []
     parts = [f"from {old.berth} to {new.berth}"] if old.berth != new.berth else []
     was, now = milestones(old), milestones(new)
     shifts = {name: (now[name] - was[name]).total_seconds() / 60 for name in now if name in was}
     told = [name for name in ("berths", "leaves") if shifts.get(name)] or [name for name in shifts if shifts[name]]
     parts += [f"{name} {duration(abs(shifts[name]))} {'later' if shifts[name] > 0 else 'earlier'}" for name in told]
-    return ", ".join(parts) or "takes another route"
+    return parts or ["takes another route"]
+
+
+def _served_otherwise(old: Visit, new: Visit) -> Iterator[str]:
+    if old.berth == new.berth and old.from_m is not None and new.from_m is not None and old.from_m != new.from_m:
+        yield f"lies from {new.from_m:g} m instead of {old.from_m:g} m"
+    if old.cranes and new.cranes and crane_counts(old) != crane_counts(new):
+        was, now = (crane_counts(visit).replace(", ", " then ") for visit in (old, new))
+        yield f"cranes {now} instead of {was}"
+    if old.advice and new.advice and f"{old.advice.speed_kn:.1f}" != f"{new.advice.speed_kn:.1f}":
+        yield f"steams at {new.advice.speed_kn:.1f} kn instead of {old.advice.speed_kn:.1f}"
+
+
+def _piloted(baseline: Plan, trial: Plan, old: Visit, new: Visit) -> Iterator[str]:
+    was, now = pilots_of(baseline, old), pilots_of(trial, new)
+    if was and now and was != now:
+        yield f"piloted by {' then '.join(now)} instead of {' then '.join(was)}"
+
+
+def pilots_of(plan: Plan, visit: Visit) -> list[str]:
+    """The name for each of its movements that has one."""
+    names = {duty.id: duty.pilot for duty in plan.duties}
+    return [name for move in visit.movements if (name := names.get(move.duty or ""))]

@@ -1,15 +1,20 @@
 """The steps at which a berth, an anchorage or the channels would refuse a movement, were nothing else to move."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
 from itertools import pairwise
 
+from planner.explain.cranes import Cranes
+from planner.explain.quays import Quay
 from planner.explain.scene import NEVER, Leg, Scene
 from planner.explain.spans import Block, Run, Why, claim
 from planner.explain.water import high_enough
 from planner.fields import SEA
 from planner.port import Channel
 from planner.snapshot import Call
+
+_ROUNDING_NM = 1e-3
 
 
 def tide_needed_m(call: Call, channel: Channel) -> float | None:
@@ -19,6 +24,12 @@ def tide_needed_m(call: Call, channel: Channel) -> float | None:
 def at_berth(scene: Scene, call: Call, berth: str, lead: int) -> Iterator[Block]:
     """For a movement that would reach the berth `lead` steps after it starts."""
     handling = scene.handling(call, berth) or 1
+    if scene.berths[berth].segment_m:
+        quay = Quay(scene, call, scene.berths[berth])
+        yield from quay.blocks(lead, 1)
+        yield from _closures(scene, berth, lead, handling)
+        yield from quay.blocks(lead, handling)
+        return
     others = [stay for stay in scene.stays[berth] if stay.call != call.id]
     for stay in others:
         until = "" if stay.leaves == NEVER else f" until {scene.clock(stay.leaves)}"
@@ -28,6 +39,37 @@ def at_berth(scene: Scene, call: Call, berth: str, lead: int) -> Iterator[Block]
     for stay in others:
         due = f"{scene.vessel(stay.call)} takes {berth} at {scene.clock(stay.arrives)}, before the work would be done"
         yield Block(stay.arrives - handling + 1 - lead, stay.arrives - lead, Why("berth", due, (stay.call,)))
+
+
+def at_cranes(scene: Scene, call: Call, berth: str, lead: int, runs: Iterable[Run]) -> Iterator[Block]:
+    """For the steps at which the berth would hold the vessel for its shortest handling time."""
+    if not scene.uses_cranes(call, berth):
+        return
+    cranes = Cranes(scene, call, berth)
+    quay = Quay(scene, call, scene.berths[berth]) if scene.berths[berth].segment_m else None
+    shut = [closure[:2] for closure in scene.closures[berth]]
+    taken = [] if quay else [stay[1:] for stay in scene.stays[berth] if stay.call != call.id]
+    for step in (step for run in runs for step in range(*run)):
+        arrives, why = step + lead, None
+        ends, possible = cranes.soonest_end(arrives)
+        if not possible:
+            why = cranes.too_few(ends) or cranes.slowing(arrives, ends + 1)
+        elif any(first < ends and arrives < stop for first, stop in shut + taken) or (
+            quay and quay.in_the_way(arrives, ends)
+        ):
+            why = cranes.slowing(arrives, ends, f", and {berth} is not free for the longer stay")
+        if why:
+            yield Block(step, step + 1, why)
+
+
+def on_approach(scene: Scene, call: Call) -> Iterator[Block]:
+    """A vessel that has slowed down can no longer make its ETA."""
+    visit = scene.visits.get(call.id)
+    if visit and (advice := visit.advice) and advice.distance_nm > 0 and call.max_speed_kn:
+        since = max(scene.plan.at, advice.reported_at)
+        soonest = scene.up(since + timedelta(hours=(advice.distance_nm - _ROUNDING_NM) / call.max_speed_kn))
+        words = f"With {advice.distance_nm:.0f} nm to go, it cannot arrive before {scene.clock(soonest)}"
+        yield Block(scene.now, soonest, Why("distance", f"{words} even at {call.max_speed_kn:g} kn"))
 
 
 def at_anchorage(scene: Scene, leg: Leg) -> Iterator[Block]:
@@ -98,8 +140,6 @@ def _both_wide(channel: Channel, one: Call, other: Call | None) -> bool:
 
 def _closures(scene: Scene, resource: str, lead: int, use: int) -> Iterator[Block]:
     """For a movement that would use the resource for `use` steps, from `lead` steps after it starts."""
-    for closure in sorted(scene.snapshot.closures, key=lambda closure: closure.since):
-        if closure.resource == resource:
-            since, until = scene.down(closure.since), scene.up(closure.until)
-            words = f"{resource} is closed from {scene.clock(since)} to {scene.clock(until)} ({closure.closure})"
-            yield Block(since - use + 1 - lead, until - lead, Why("closure", words))
+    for closure in scene.closures[resource]:
+        why = Why("closure", f"{resource} is closed {scene.closed(closure)}")
+        yield Block(closure.since - use + 1 - lead, closure.until - lead, why)

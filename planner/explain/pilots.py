@@ -30,21 +30,27 @@ def pilots_on(port: Port, snapshot: Snapshot, shift: Shift, start: datetime) -> 
 
 
 @dataclass
-class _Watch:
+class Watch:
     """One day's shift."""
 
     shift: Shift
     start: int
     stop: int
     pilots: int | None
-    duties: list[tuple[int, list[Leg]]] = field(default_factory=list)  # each with the step at which its rest begins
+    duties: list[tuple[int, list[Leg]]] = field(default_factory=list, compare=False)  # each after its rest's start
+
+    def state(self, unable: str = "busy or resting") -> str:
+        if self.pilots == 0:
+            return f"shift {self.shift.id} has none"
+        who = {None: "those", 1: "the only one"}.get(self.pilots, f"all {self.pilots}")
+        return f"{who} on shift {self.shift.id} would be {unable}"
 
 
 class Roster:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._legs: dict[str | None, list[Leg]] = defaultdict(list)
-        self._days: dict[int, list[_Watch]] = {}
+        self._days: dict[int, list[Watch]] = {}
         for legs in scene.legs.values():
             for leg in legs:
                 self._legs[leg.duty].append(leg)
@@ -66,9 +72,9 @@ class Roster:
             shift = min(spare, key=lambda shift: shift.cost)
             words = f"It would take one more pilot on shift {shift.id}, at a cost of {shift.cost:g}"
             return Why("pilot-cost", words) if shift.cost else None
-        return Why("pilot", "No pilot: " + ("; ".join(map(_state, watches)) or "no shift runs then"))
+        return Why("pilot", "No pilot: " + ("; ".join(map(Watch.state, watches)) or "no shift runs then"))
 
-    def _watches(self, step: int) -> list[_Watch]:
+    def _watches(self, step: int) -> list[Watch]:
         scene = self._scene
         day = step * scene.step_s // 86_400
         if day not in self._days:
@@ -77,17 +83,19 @@ class Roster:
             for shift, start in shifts_between(scene.port, since, since + timedelta(days=1)):
                 first, pilots = scene.up(start), pilots_on(scene.port, scene.snapshot, shift, start)
                 duties = [
-                    (scene.up(duty.rest), self._legs[duty.id])
+                    (scene.up(duty.rest or duty.start), self._legs[duty.id])
                     for duty in scene.plan.duties
                     if duty.shift == shift.id and scene.up(duty.start) == first
                 ]
-                self._days[day].append(_Watch(shift, first, first + scene.steps(shift.minutes), pilots, duties))
+                self._days[day].append(Watch(shift, first, first + scene.steps(shift.minutes), pilots, duties))
         return self._days[day]
 
-    def _fits(self, watch: _Watch, legs: list[Leg], leg: Leg, rest: int | None) -> bool:
+    def _fits(self, watch: Watch, legs: list[Leg], leg: Leg, rest: int | None) -> bool:
+        in_turn = all(self._follows(other, leg) or self._follows(leg, other) for other in legs)
+        return in_turn and self._rests(watch, legs, leg, rest)
+
+    def _rests(self, watch: Watch, legs: list[Leg], leg: Leg, rest: int | None) -> bool:
         scene, shift = self._scene, watch.shift
-        if not all(self._follows(other, leg) or self._follows(leg, other) for other in legs):
-            return False
         if (length := scene.steps(shift.rest_minutes)) == 0:
             return True
         earliest = watch.start + scene.steps(shift.rest_earliest_minutes)
@@ -108,10 +116,3 @@ class Roster:
         same_side = (first.target == SEA) == (second.origin == SEA)
         transfer = self._scene.steps(pilotage.same_side_minutes if same_side else pilotage.cross_minutes)
         return first.end + transfer <= second.start
-
-
-def _state(watch: _Watch) -> str:
-    if watch.pilots == 0:
-        return f"shift {watch.shift.id} has none"
-    who = {None: "those", 1: "the only one"}.get(watch.pilots, f"all {watch.pilots}")
-    return f"{who} on shift {watch.shift.id} would be busy or resting"

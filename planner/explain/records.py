@@ -8,12 +8,12 @@ from planner.fields import Moment, Record
 
 Cause = Literal[
     "pin", "terminal", "berth", "closure", "tide", "channel", "anchorage", "pilot", "pilot-cost", "past", "freeze",
-    "choice",
+    "choice", "quay", "cranes", "distance", "fuel", "transfer",
 ]  # fmt: skip
 
 
 class Wait(Record):
-    """A time when the vessel is ready to move on and does not, with every other call as planned."""
+    """A time when the vessel could be ready to move on and does not, with every other call as planned."""
 
     place: str = Field(description="`sea`, an anchorage or a berth")
     since: Moment = Field(alias="from")
@@ -44,6 +44,7 @@ class CallCost(Record):
     lateness: float = 0
     handling: float = 0
     unserved: float = 0
+    fuel: float = 0
 
 
 class Explanation(Record):

@@ -37,11 +37,30 @@ class Transit(NamedTuple):
     inbound: bool
 
 
+class Gang(NamedTuple):
+    """So many cranes at work on a call."""
+
+    call: str
+    start: int
+    end: int
+    cranes: int
+
+
+class Shut(NamedTuple):
+    """A closure, rounded outwards."""
+
+    since: int
+    until: int
+    resource: str
+    name: str
+    cranes: int | None
+
+
 @dataclass(frozen=True)
 class Terms:
     """What a call asks of the port, in steps."""
 
-    handling: dict[str, int]  # at each berth that it may use and fits
+    handling: dict[str, int]  # the shortest, at each berth that it may use and fits
     eta: int
     latest_entry: int
     due_at_berth: int
@@ -59,14 +78,24 @@ class Scene:
         self.legs: dict[str, list[Leg]] = {}
         self.stays: dict[str, list[Stay]] = defaultdict(list)
         self.transits: dict[str, list[Transit]] = defaultdict(list)
-        self._vessels: dict[str, str] = {}
+        self.terminals = {berth: terminal for terminal in port.terminals for berth in terminal.berths}
+        self.crane_spans: dict[str, list[Gang]] = defaultdict(list)  # by terminal
+        self.visits: dict[str, Visit] = {}
+        self.closures: dict[str, list[Shut]] = defaultdict(list)
+        for each in sorted(snapshot.closures, key=lambda closure: closure.since):
+            shut = Shut(self.down(each.since), self.up(each.until), each.resource, each.closure, each.cranes)
+            self.closures[each.resource].append(shut)
         # Each is asked the same question thousands of times in a large plan.
         self.clock, self.passage = cache(self._clock), cache(self._passage)
         for visit in (*plan.sailed, *plan.calls):
             self._place(visit)
 
     def _place(self, visit: Visit) -> None:
-        self._vessels[visit.call] = visit.vessel or visit.call
+        self.visits[visit.call] = visit
+        if terminal := self.terminals.get(visit.berth or ""):
+            self.crane_spans[terminal.id] += [
+                Gang(visit.call, self.up(span.start), self.up(span.end), span.count) for span in visit.cranes
+            ]
         legs = self.legs[visit.call] = [
             Leg(visit.call, move.origin, move.target, move.channel, self.up(move.start), self.up(move.end), move.duty)
             for move in visit.movements
@@ -96,7 +125,10 @@ class Scene:
         return f"{self.moment(step).astimezone(self.port.zone):%a %H:%M}"
 
     def vessel(self, call: str) -> str:
-        return self._vessels.get(call, call)
+        return (self.visits[call].vessel or call) if call in self.visits else call
+
+    def closed(self, closure: Shut) -> str:
+        return f"from {self.clock(closure.since)} to {self.clock(closure.until)} ({closure.name})"
 
     def basin(self, place: str) -> int:
         known: Berth | Anchorage | None = self.berths.get(place) or self.anchorages.get(place)
@@ -107,7 +139,25 @@ class Scene:
         channels = [self.channels[channel]] if channel in self.channels else self.port.channels
         return min((self.steps(each.transit_minutes) for each in channels), default=0) + self.basin(place)
 
+    def uses_cranes(self, call: Call, berth: str) -> bool:
+        return call.moves is not None and berth in self.terminals
+
+    def crane_limits(self, call: Call, berth: str) -> tuple[int, int]:
+        stock = self.terminals[berth].cranes
+        return min(call.min_cranes, stock), min(max(call.min_cranes, call.max_cranes), stock)
+
+    def crane_steps(self, call: Call, berth: str) -> int:
+        """The time that the work would take one crane."""
+        return max(self.steps((call.moves or 0) / self.terminals[berth].moves_per_crane_hour * 60), 1)
+
+    def planned_handling(self, call: Call, berth: str, arrives: int) -> int:
+        visit = self.visits[call.id]
+        return self.up(visit.cranes[-1].end) - arrives if visit.cranes else self.handling(call, berth) or 0
+
     def handling(self, call: Call, berth: str) -> int | None:
+        """The shortest."""
+        if self.uses_cranes(call, berth):
+            return -(-self.crane_steps(call, berth) // self.crane_limits(call, berth)[1])
         own = call.berths.get(berth) if call.berths else None
         if minutes := (own.handling_minutes if own else None) or call.handling_minutes:
             return self.steps(minutes)
