@@ -16,7 +16,7 @@ from planner.fields import SEA
 from planner.plan import Duty
 from planner.port import Pilotage
 from planner.validator.conditions import Watch
-from planner.validator.pilots import watch_of
+from planner.validator.tours import watch_of
 from planner.validator.trial import Trial
 
 Job = tuple[bool, bool, int, int]  # starts at sea, ends at sea, start, end

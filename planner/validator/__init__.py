@@ -3,7 +3,7 @@
 from planner.plan import Plan
 from planner.port import Port
 from planner.snapshot import Snapshot
-from planner.validator import channels, costs, freeze, listing, past, pilots, places, routes
+from planner.validator import advice, channels, costs, cranes, freeze, listing, past, pilots, places, quays, routes
 from planner.validator.trial import Trial
 
 
@@ -13,5 +13,5 @@ def faults(port: Port, snapshot: Snapshot, plan: Plan, previous: Plan | None = N
     A later revision that comes without `previous` is taken at its word for its past and its cost of changes.
     """
     trial = Trial(port, snapshot, plan, previous)
-    rules = listing, past, routes, places, channels, pilots, freeze, costs
+    rules = listing, past, routes, places, quays, cranes, advice, channels, pilots, freeze, costs
     return [fault for rule in rules for fault in rule.faults(trial)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 
 from planner.events import Closure
-from planner.port import Channel, Port, Shift
+from planner.port import Channel, Port, Shift, Terminal
 from planner.snapshot import Snapshot
 from planner.validator.grid import Grid
 
@@ -38,6 +38,15 @@ class Conditions:
         """A closure that overlaps the steps from `begin` up to, but not including, `end`."""
         spans = self._closures.get(resource, ())
         return next((closure for since, until, closure in spans if since < end and begin < until), None)
+
+    def onsets(self, resource: str) -> list[int]:
+        """The steps at which the resource's closures begin."""
+        return [since for since, _, _ in self._closures.get(resource, ())]
+
+    def cranes(self, terminal: Terminal, step: int) -> int:
+        """How many of a terminal's cranes can work in a step."""
+        closures = (closure for since, until, closure in self._closures.get(terminal.id, ()) if since <= step < until)
+        return max(terminal.cranes - sum(closure.cranes or terminal.cranes for closure in closures), 0)
 
     def water_missing_m(self, channel: Channel, draught_m: float, entry: int) -> float:
         """By how much the water falls short at the worst moment of a transit; 0 if it never does."""

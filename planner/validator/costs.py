@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from planner.snapshot import Call
+from planner.validator.advice import FUEL_TOLERANCE_T
 from planner.validator.places import overfills
+from planner.validator.quays import same_mark
 from planner.validator.terms import handling_cost
 from planner.validator.trial import Trial
 from planner.validator.voyages import Voyage, parts_left
+from planner.validator.workloads import runs_of, workload_of
 
-PARTS = "waiting", "lateness", "handling", "pilots", "unserved", "changes"
+PARTS = "waiting", "lateness", "handling", "pilots", "unserved", "changes", "fuel"
 
 
 class Bill:
@@ -17,6 +20,7 @@ class Bill:
     def __init__(self) -> None:
         self.amounts = dict.fromkeys(PARTS, 0.0)
         self.open: set[str] = set()
+        self.fuel_slack = 0.0  # what the rounding of each `fuel_t` is worth
 
 
 def bill_of(trial: Trial) -> Bill:
@@ -24,15 +28,27 @@ def bill_of(trial: Trial) -> Bill:
     for voyage, call in trial.known():
         _charge_stay(trial, bill, voyage, call)
         _charge_changes(trial, bill, voyage)
+        if voyage.visit.advice:
+            bill.amounts["fuel"] += call.fuel_cost_per_t * voyage.visit.advice.fuel_t
+            bill.fuel_slack += call.fuel_cost_per_t * FUEL_TOLERANCE_T
     calls = trial.snapshot.calls
     bill.amounts["unserved"] = sum(calls[u.call].unserved_cost for u in trial.plan.unserved if u.call in calls)
-    prices = {shift.id: shift.cost for shift in trial.port.pilotage.shifts} if trial.port.pilotage else {}
-    bill.amounts["pilots"] = sum(prices.get(duty.shift, 0) for duty in trial.plan.duties)
-    if any(duty.shift not in prices for duty in trial.plan.duties):
-        bill.open.add("pilots")
+    _charge_duties(trial, bill)
     if not trial.knows_history:
         bill.open.add("changes")
     return bill
+
+
+def _charge_duties(trial: Trial, bill: Bill) -> None:
+    pilotage = trial.port.pilotage
+    shifts = {shift.id: shift.cost for shift in pilotage.shifts} if pilotage else {}
+    shifts |= {call_out.id: call_out.cost for call_out in pilotage.call_outs} if pilotage else {}
+    fares = {transfer.id: transfer.cost for transfer in pilotage.transfers} if pilotage else {}
+    prices = [shifts.get(duty.shift) for duty in trial.plan.duties]
+    prices += [fares.get(ride.by) for duty in trial.plan.duties for ride in duty.transfers]
+    bill.amounts["pilots"] = sum(price or 0 for price in prices)
+    if None in prices:
+        bill.open.add("pilots")
 
 
 def _charge_stay(trial: Trial, bill: Bill, voyage: Voyage, call: Call) -> None:
@@ -51,7 +67,15 @@ def _charge_stay(trial: Trial, bill: Bill, voyage: Voyage, call: Call) -> None:
     if unberthing and terms.planned_unberthing is not None:
         charge("lateness", call.unberth_delay_cost_per_hour, unberthing.start - terms.planned_unberthing)
     charge("lateness", call.late_cost_per_hour, sailing.end - terms.due_at_sea)
-    bill.amounts["handling"] += handling_cost(call, trial.berths[berth], terms.handling[berth], trial.grid)
+    steps = terms.handling[berth]
+    if berthing and workload_of(call, berth, trial.port, trial.grid):
+        ends = [run.end for run in runs_of(voyage.visit, trial.grid) if run.cranes]
+        # A vessel that was reported to have left may have had no time alongside, or less than its cranes needed.
+        if not ends or (unberthing and unberthing.done and unberthing.start < max(ends)):
+            bill.open.add("handling")
+            return
+        steps = max(max(ends) - berthing.end, 0)
+    bill.amounts["handling"] += handling_cost(call, trial.berths[berth], steps, trial.grid)
 
 
 def _charge_changes(trial: Trial, bill: Bill, voyage: Voyage) -> None:
@@ -62,8 +86,12 @@ def _charge_changes(trial: Trial, bill: Bill, voyage: Voyage) -> None:
         bill.open.add("changes")
         return
     planning = trial.port.planning
-    if voyage.berthing and not voyage.berthing.done and voyage.visit.berth != before.berth:
-        bill.amounts["changes"] += planning.berth_change_cost
+    visit = voyage.visit
+    if voyage.berthing and not voyage.berthing.done:
+        if visit.berth == before.berth and (visit.from_m is None) != (before.from_m is None):
+            bill.open.add("changes")  # An edit of the port file has made a quay of the berth, or a berth of the quay.
+        elif visit.berth != before.berth or not same_mark(visit.from_m, before.from_m):
+            bill.amounts["changes"] += planning.berth_change_cost
     starts = dict(zip(parts_left(before), (movement.start for movement in before.movements), strict=True))
     moved = sum(not leg.done and starts.get(leg.leaves) != leg.movement.start for leg in voyage.legs)
     bill.amounts["changes"] += planning.time_change_cost * moved
@@ -85,7 +113,8 @@ def faults(trial: Trial) -> Iterator[str]:
             total, uncertain = total + amount, uncertain or part in bill.open
             continue
         stated: float = getattr(cost, part)
-        wrong = _differs(stated, amount, part in bill.open)
+        rounded = part == "fuel" and abs(stated - amount) <= bill.fuel_slack + _tolerance(amount)
+        wrong = _differs(stated, amount, part in bill.open) and not rounded
         if wrong:
             yield f"cost.{part} is {stated:.2f}, but comes to {'at least ' * (part in bill.open)}{amount:.2f}"
         total += amount if wrong else stated

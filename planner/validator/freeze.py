@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from planner.fields import SEA
-from planner.validator import channels, past, pilots, places, routes
+from planner.validator import advice, channels, cranes, past, pilots, places, quays, routes
 from planner.validator.trial import Trial
 
 
@@ -21,10 +21,13 @@ def _moved(trial: Trial) -> Iterator[str]:
     thaw = trial.plan.at + timedelta(minutes=trial.port.planning.freeze_minutes)
     planned = {visit.call: visit.movements for visit in trial.plan.calls}
     planned |= {entry.call: () for entry in trial.plan.unserved}
+    marks_m = {visit.call: visit.from_m for visit in trial.plan.calls}
     for visit in trial.previous.calls:
         for old in visit.movements if visit.call in planned else ():
             kept = ((new.origin, new.target, new.channel, new.start) for new in planned[visit.call])
-            if trial.plan.at <= old.start < thaw and (old.origin, old.target, old.channel, old.start) not in kept:
+            shifted = old.target == visit.berth and not quays.same_mark(visit.from_m, marks_m.get(visit.call))
+            changed = shifted or (old.origin, old.target, old.channel, old.start) not in kept
+            if trial.plan.at <= old.start < thaw and changed:
                 yield (
                     f"{visit.call}'s movement from {old.origin} to {old.target} at {trial.grid.say(old.start)} "
                     "is frozen and still possible, but the plan changes it"
@@ -44,6 +47,9 @@ def _last_revision_still_works(trial: Trial) -> bool:
             return False
         if voyage.call and voyage.call.pin and not published:
             return False
+        moored = published and voyage.berthing and voyage.berthing.done
+        if moored and not quays.same_mark(voyage.visit.from_m, before[voyage.name].from_m):
+            return False
     if any(m.origin != SEA and m.origin not in trial.places for visit in plan.calls for m in visit.movements):
         return False
     names = {visit.call for visit in plan.calls} | {entry.call for entry in plan.unserved}
@@ -56,4 +62,5 @@ def _last_revision_still_works(trial: Trial) -> bool:
         }
     )
     retrial = Trial(trial.port, trial.snapshot, stand_in, previous)
-    return not any(any(rule.faults(retrial)) for rule in (past, routes, places, channels, pilots))
+    rules = past, routes, places, quays, cranes, channels, pilots
+    return not any(any(rule.faults(retrial)) for rule in rules) and not any(advice.too_soon(retrial))

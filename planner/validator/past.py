@@ -58,14 +58,17 @@ def _duties(trial: Trial, pairs: list[tuple[Leg, Leg]]) -> Iterator[str]:
         return
     before = {duty.id: duty for duty in trial.previous.duties}
     after = {duty.id: duty for duty in trial.plan.duties}
-    shifts = {shift.id for shift in trial.port.pilotage.shifts}
+    shifts = trial.port.pilotage.shift_ids
+    call_outs = {call_out.id for call_out in trial.port.pilotage.call_outs}
     listed = {visit.call for visit in trial.plan.calls}
     heirs: dict[str, str] = {}
     for old, new in pairs:
         was, duty = before.get(old.movement.duty or ""), after.get(new.movement.duty or "")
         if was is None or was.shift not in shifts or (new.call not in listed and duty is None):
             continue
-        if duty is None or duty.shift != was.shift or abs(duty.start - was.start).total_seconds() >= trial.grid.seconds:
+        # A call-out's start has rules of its own, as a report can move it.
+        drift = abs(duty.start - was.start).total_seconds() if duty and duty.shift not in call_outs else 0
+        if duty is None or duty.shift != was.shift or drift >= trial.grid.seconds:
             if new.call in listed and not new.reported:
                 yield f"{old} was done by duty {was.id} of shift {was.shift}, and the plan does not say so"
         elif was.id in heirs:
@@ -75,6 +78,8 @@ def _duties(trial: Trial, pairs: list[tuple[Leg, Leg]]) -> Iterator[str]:
             yield f"duty {duty.id} now has past movements that two pilots did"
         else:
             heirs[was.id] = duty.id
+            if duty.rest is None or was.rest is None:
+                continue
             if duty.rest != was.rest and min(duty.rest, was.rest) < trial.plan.at and trial.grid.holds(was.rest):
                 moved = f"from {trial.grid.say(was.rest)} to {trial.grid.say(duty.rest)}"
                 yield f"duty {duty.id}'s rest moves {moved}, but the past cannot change"

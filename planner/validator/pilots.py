@@ -1,52 +1,52 @@
-"""Duties: shifts, transfers, rests and the number of pilots."""
+"""Duties: shifts, rests, ends and the number of pilots."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import timedelta
-from itertools import pairwise
 
-from planner.fields import SEA
 from planner.plan import Duty
 from planner.port import Pilotage
+from planner.validator import call_outs, names, rides
 from planner.validator.conditions import Watch
+from planner.validator.tours import Tour, published_tours, tours_of
 from planner.validator.trial import Trial
 from planner.validator.voyages import Leg
 
 
 def faults(trial: Trial) -> Iterator[str]:
-    pilotage, duties = trial.port.pilotage, trial.plan.duties
+    pilotage = trial.port.pilotage
     if pilotage is None:
         return
-    ids = Counter(duty.id for duty in duties)
+    ids = Counter(duty.id for duty in trial.plan.duties)
     yield from (f"{times} duties have the id {name}" for name, times in ids.items() if times > 1)
-    work: dict[str, list[Leg]] = defaultdict(list)
     for leg in trial.legs():
-        if leg.movement.duty in ids:
-            work[leg.movement.duty or ""].append(leg)
-        elif not leg.done:
+        if leg.movement.duty not in ids and not leg.done:
             yield f"{leg} has no pilot" + (f": no duty has the id {leg.movement.duty}" if leg.movement.duty else "")
-    crews: dict[Watch, list[list[Leg]]] = defaultdict(list)
-    for duty in duties:
-        legs = sorted(work[duty.id], key=lambda leg: (leg.start, leg.end))
-        if watch := watch_of(trial, duty):
-            crews[watch].append(legs)
-            yield from _duty(trial, duty, watch, legs)
-            yield from _transfers(trial, pilotage, duty, legs)
-        elif not _finished(legs):  # The port file may have changed since a finished duty was published.
-            yield f"duty {duty.id} names shift {duty.shift} at {trial.grid.say(duty.start)}, but there is none then"
+    tours = tours_of(trial)
+    crews: dict[Watch, list[Tour]] = defaultdict(list)
+    for tour in tours:
+        duty = tour.duty
+        if tour.watch:
+            crews[tour.watch].append(tour)
+            yield from _duty(trial, duty, tour.watch, tour.legs)
+        elif tour.call_out:
+            yield from call_outs.faults(trial, pilotage, tour, tour.call_out)
+        else:
+            # The port file may have changed since a finished duty was published.
+            if not (_finished(tour.legs) or (duty.end and tour.before and not tour.has_work)):
+                yield f"duty {duty.id} names shift {duty.shift} at {trial.grid.say(duty.start)}, but there is none then"
+            continue
+        yield from rides.faults(trial, pilotage, tour)
+        if gives_ends(pilotage):
+            yield from _end(trial, tour)
     for watch, crew in crews.items():
         yield from _head_count(trial, watch, crew)
+    yield from names.faults(trial, pilotage, tours)
+    if gives_ends(pilotage):
+        yield from _dropped(trial, pilotage, tours)
 
 
-def watch_of(trial: Trial, duty: Duty) -> Watch | None:
-    day = duty.start.astimezone(trial.port.zone).date()
-    for shift in trial.port.pilotage.shifts if trial.port.pilotage else ():
-        # A start just before midnight may have been rounded up into the next day.
-        for days in (0, 1) if shift.id == duty.shift else ():
-            watch = trial.conditions.watch(shift, day - timedelta(days))
-            if duty.start in (watch.start, trial.grid.moment(watch.opens)):
-                return watch
-    return None
+def gives_ends(pilotage: Pilotage) -> bool:
+    return bool(pilotage.pilots or pilotage.call_outs or pilotage.transfers)
 
 
 def _finished(legs: list[Leg]) -> bool:
@@ -54,10 +54,14 @@ def _finished(legs: list[Leg]) -> bool:
 
 
 def _duty(trial: Trial, duty: Duty, watch: Watch, legs: list[Leg]) -> Iterator[str]:
+    if duty.rest is None:
+        if not _finished(legs):
+            yield f"duty {duty.id} of shift {duty.shift} has no rest"
+        return
     say, rest = trial.grid.say, trial.grid.up(duty.rest)
     # An edit of the port file can leave a duty under way with no time for its rest inside the window.
     crowded_out = any(leg.done and leg.start < watch.last_rest < leg.end and rest == leg.end for leg in legs)
-    if not (_finished(legs) and rest < trial.now) and not crowded_out:
+    if not ((_finished(legs) or (duty.end and not legs)) and rest < trial.now) and not crowded_out:
         if not trial.grid.holds(duty.rest):
             yield f"duty {duty.id}'s rest at {say(duty.rest)} is off the {trial.grid.minutes}-minute grid"
         elif not watch.first_rest <= rest <= watch.last_rest:
@@ -72,26 +76,38 @@ def _duty(trial: Trial, duty: Duty, watch: Watch, legs: list[Leg]) -> Iterator[s
             yield f"{leg} overlaps the rest of duty {duty.id} at {say(rest)}"
 
 
-def _transfers(trial: Trial, pilotage: Pilotage, duty: Duty, legs: list[Leg]) -> Iterator[str]:
-    grid = trial.grid
-    for first, second in pairwise(legs):
-        same_side = (first.movement.target == SEA) == (second.movement.origin == SEA)
-        needed = grid.steps(pilotage.same_side_minutes if same_side else pilotage.cross_minutes)
-        if second.start - first.end < needed and not (first.done and second.done):
-            yield (
-                f"duty {duty.id} has {(second.start - first.end) * grid.minutes} minutes between {first} and {second} "
-                f"at {grid.say(second.start)}, but needs {needed * grid.minutes}"
-            )
+def _end(trial: Trial, tour: Tour) -> Iterator[str]:
+    grid, duty = trial.grid, tour.duty
+    if duty.end is None:
+        if tour.has_work or not tour.under_way:
+            yield f"duty {duty.id} has no end"
+    elif tour.watch and tour.has_work:
+        end = grid.moment(max([tour.watch.closes, *(leg.end for leg in tour.legs)]))
+        if abs((duty.end - end).total_seconds()) >= grid.seconds:
+            yield f"duty {duty.id} ends at {grid.say(duty.end)}, but its shift and movements end at {grid.say(end)}"
 
 
-def _head_count(trial: Trial, watch: Watch, crew: list[list[Leg]]) -> Iterator[str]:
+def _dropped(trial: Trial, pilotage: Pilotage, tours: list[Tour]) -> Iterator[str]:
+    """A duty that drops out too soon would take its cost, its ride back and its pilot's rest with it."""
+    kept = {tour.before.duty.id for tour in tours if tour.before}
+    done = {(leg.call, leg.movement.start) for leg in trial.legs() if leg.done}
+    for old in published_tours(trial):
+        worked = any((leg.call, leg.movement.start) in done for leg in old.legs if leg.done)
+        if old.end is None or old.duty.id in kept or not (old.watch or old.call_out):
+            continue
+        if worked or (old.call_out and old.duty.transfers and trial.grid.up(old.duty.transfers[0].start) == old.start):
+            at_sea = bool(old.past) and old.past[-1].to_sea and bool(pilotage.transfers)
+            end = old.watch.closes if old.watch else min(old.end, trial.now + at_sea)
+            named = any(pilot.id == old.duty.pilot for pilot in pilotage.pilots)
+            if old.past and end + named * trial.grid.steps(pilotage.min_rest_hours * 60) > trial.now:
+                yield f"duty {old.duty.id} has been under way, and is left out before it and the rest after it are over"
+
+
+def _head_count(trial: Trial, watch: Watch, crew: list[Tour]) -> Iterator[str]:
     if watch.pilots is None or len(crew) <= watch.pilots:
         return
     shift = f"shift {watch.shift.id} at {trial.grid.say(watch.start)}"
-    # A duty of a shift that has begun may have no movements left to show, if its vessels have sailed.
-    fresh = [legs for legs in crew if (not any(leg.done for leg in legs) if legs else watch.opens >= trial.now)]
-    working = [legs for legs in crew if not all(leg.done for leg in legs)]
-    if fresh:
+    if not all(tour.under_way for tour in crew):
         yield f"{shift} has {len(crew)} duties, but {watch.pilots} pilots"
-    elif len(working) > watch.pilots:
-        yield f"{shift} gives further work to {len(working)} duties, but has {watch.pilots} pilots left"
+    elif (working := sum(tour.has_work for tour in crew)) > watch.pilots:
+        yield f"{shift} gives further work to {working} duties, but has {watch.pilots} pilots left"

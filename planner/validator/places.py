@@ -1,8 +1,9 @@
-"""Room at berths and anchorages, and their closures."""
+"""Room at berths, quays and anchorages, and their closures."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
+from planner.validator.quays import overlap
 from planner.validator.trial import Trial
 from planner.validator.voyages import Stay
 
@@ -18,7 +19,8 @@ def faults(trial: Trial) -> Iterator[str]:
         names = {stay.arrival.call for stay in stays}
         crowd = f"{' and '.join(sorted(names))} overfill {place} at {trial.grid.say(step)}"
         if not all(stay.arrival.done for stay in stays):
-            yield f"{crowd}: it holds {_capacity(trial, place)}"
+            limit = "their stretches overlap" if _is_quay(trial, place) else f"it holds {_capacity(trial, place)}"
+            yield f"{crowd}: {limit}"
         elif not names <= trial.in_conflict:
             yield f"{crowd}, and no conflict names them"
 
@@ -30,13 +32,22 @@ def overfills(trial: Trial) -> Iterator[tuple[str, int, list[Stay]]]:
         for stay in voyage.stays():
             if stay.end > max(stay.begin, trial.now) and stay.arrival.movement.target in trial.places:
                 by_place[stay.arrival.movement.target].append(stay)
+    visits = {voyage.name: voyage.visit for voyage in trial.voyages}
     for place, stays in by_place.items():
         present: list[Stay] = []
         for stay in sorted(stays, key=lambda stay: stay.begin):
             step = max(stay.begin, trial.now)
             present = [other for other in present if other.end > step] + [stay]
-            if len(present) > _capacity(trial, place):
+            if _is_quay(trial, place):
+                for other in present[:-1]:
+                    if overlap(visits[other.arrival.call], visits[stay.arrival.call]):
+                        yield place, step, [other, stay]
+            elif len(present) > _capacity(trial, place):
                 yield place, step, present
+
+
+def _is_quay(trial: Trial, place: str) -> bool:
+    return place in trial.berths and trial.berths[place].segment_m is not None
 
 
 def _capacity(trial: Trial, place: str) -> int:

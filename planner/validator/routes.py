@@ -8,6 +8,7 @@ from planner.snapshot import Call
 from planner.validator.terms import handling_minutes, misfit, permits
 from planner.validator.trial import Trial
 from planner.validator.voyages import Leg, Voyage
+from planner.validator.workloads import workload_of
 
 _IN = ("sea",), ("sea", "inward anchorage")
 _OUT = (), ("berth",), ("berth", "outward anchorage")
@@ -62,9 +63,10 @@ def _destination(trial: Trial, voyage: Voyage, call: Call, leg: Leg) -> Iterator
         return
     if reason := misfit(call, trial.places[target]):
         yield f"{call.id} {reason}"
+    timed = handling_minutes(call, target) or workload_of(call, target, trial.port, trial.grid)
     if kind == "berth" and not permits(call, target):
         yield f"{call.id} may not use {target}: it is limited to {call.berth or ', '.join(call.berths or ['none'])}"
-    elif kind == "berth" and not voyage.in_port and handling_minutes(call, target) is None:
+    elif kind == "berth" and not voyage.in_port and not timed:
         yield f"{call.id} is served at {target}, where it has no handling time"
 
 
@@ -106,7 +108,8 @@ def _earliest(trial: Trial, voyage: Voyage, call: Call) -> Iterator[str]:
     if berthing and unberthing and not unberthing.done:
         if (planned := terms.planned_unberthing) is not None and unberthing.start < planned:
             yield f"{call.id} unberths at {say(unberthing.start)}, before its planned unberthing, {say(planned)}"
-        needed = trial.grid.steps(handling_minutes(call, berthing.movement.target) or 0)
+        by_cranes = workload_of(call, voyage.visit.berth, trial.port, trial.grid)
+        needed = 0 if by_cranes else trial.grid.steps(handling_minutes(call, berthing.movement.target) or 0)
         if (stay := unberthing.start - berthing.end) < needed:
             minutes = trial.grid.minutes
             yield f"{call.id} is at its berth for {stay * minutes} minutes, but handling takes {needed * minutes}"

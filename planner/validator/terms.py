@@ -6,13 +6,14 @@ from datetime import datetime
 from planner.port import Anchorage, Berth, Port
 from planner.snapshot import Call
 from planner.validator.grid import Grid
+from planner.validator.workloads import workload_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     """None stands for no limit, or for a time that the call gives too little to work out."""
 
-    handling: dict[str, int]  # for each berth that the call may use
+    handling: dict[str, int]  # the shortest, for each berth that the call may use
     eta: int | None
     latest_entry: int | None
     planned_berthing: int | None
@@ -64,8 +65,11 @@ def terms_of(call: Call, port: Port, grid: Grid) -> Terms:
 
     handling, basins = {}, []
     for berth in port.berths:
-        if permits(call, berth.id) and not misfit(call, berth) and (minutes := handling_minutes(call, berth.id)):
-            handling[berth.id] = grid.steps(minutes)
+        if not permits(call, berth.id) or misfit(call, berth):
+            continue
+        workload, minutes = workload_of(call, berth.id, port, grid), handling_minutes(call, berth.id)
+        if workload or minutes:
+            handling[berth.id] = workload.shortest if workload else grid.steps(minutes or 0)
             basins.append(berth.basin_minutes)
     transit = min((grid.steps(channel.transit_minutes) for channel in port.channels), default=0)
     passage = transit + grid.steps(min(basins)) if basins else None
