@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import re
 import zipfile
 from datetime import datetime
 
@@ -12,6 +14,8 @@ from openpyxl import load_workbook
 from connectors.errors import InputError
 from connectors.exports import write_chart
 from connectors.exports.formats import export
+from daemon.cli.table import plan_lines
+from tests.web.busy_port import busy_day
 from tests.web.scenes import FORMULA, MARKUP, MIDNIGHT, at, call, facts, pilotage, plan, port, visit
 
 NAMES = [FORMULA, "+1+1", "-2+3", "@SUM(A1)", " =1+1", "Ann;=1+1", MARKUP, 'Å "Ø", 海;END:VEVENT']
@@ -81,3 +85,58 @@ def test_the_chart_holds_no_markup_from_a_name():
 def test_a_chart_path_that_cannot_work_is_refused(tmp_path, name, words):
     with pytest.raises(InputError, match=words):
         write_chart(tmp_path / name, port(), [], [plan()])
+
+
+def test_a_port_without_quays_cranes_advice_or_names_has_no_columns_for_them():
+    book = load_workbook(io.BytesIO(exported("xlsx")))
+    assert [[cell.value for cell in sheet[1]][-1] for sheet in book] == ["revision", "duty", "rest_end", "value"]
+    assert "fuel" not in str(list(book["Summary"].values))
+
+
+def test_sheets_give_marks_cranes_advice_and_names():
+    header, *body = rows(export("csv", *busy_day()))
+    first, second = (dict(zip(header, row, strict=True)) for row in body)
+    assert [first[key] for key in ("from_m", "to_m", "cranes", "pilots", "fuel_t")] == [
+        "0",
+        "300",
+        "4, 2",
+        "P1, P1",
+        "",
+    ]
+    assert [second[key] for key in ("advised_speed_kn", "fuel_saved_t", "co2_saved_t")] == ["8", "16.8", "52.32"]
+    book = load_workbook(io.BytesIO(export("xlsx", *busy_day(FORMULA))))
+    assert [row[-1] for row in book["Cranes"].values] == ["cranes", 4, 2, 2]
+    assert list(book["Transfers"].values)[3][2:] == ("helicopter", "harbour", "D3", "P1")
+    assert list(book["Duties"].values)[2][3:] == (datetime(2021, 3, 1, 11), None, None, FORMULA)
+    assert book["Duties"]["G3"].data_type == "s" and ("fuel saved, t", 16.8) in book["Summary"].values
+
+
+def test_a_call_out_is_a_calendar_entry_that_keeps_its_uid_when_it_moves():
+    the_port, snapshot, the_plan = busy_day()
+    entry = Calendar.from_ical(export("ics", the_port, snapshot, the_plan)).events[0]
+    assert (entry["summary"], entry.start, entry.end) == ("P1: duty D1, call-out", at(1), at(3))
+    lines = ["Mon 01:00-02:00 To sea by boat", "Mon 02:00-03:00 Avocet: sea to BQ 0-300 m"]
+    assert str(entry["description"]).splitlines()[:2] == lines
+    moved = the_plan.model_copy(update={"duties": [the_plan.duties[0].model_copy(update={"start": at(0)})]})
+    assert Calendar.from_ical(export("ics", the_port, snapshot, moved)).events[0]["uid"] == entry["uid"]
+
+
+def test_dcsa_gives_the_marks_and_the_cargo_work():
+    work = [
+        (service["portCallServiceEventTypeCode"], service["serviceLocation"]["locationName"], each["timestamp"])
+        for each in json.loads(export("dcsa", *busy_day()))["events"]
+        if (service := each["portCallService"])["portCallServiceTypeCode"] == "CARGO_OPERATIONS"
+    ]
+    assert [(code, place, stamp["serviceDateTime"][11:16]) for code, place, stamp in work[:2]] == [
+        ("STRT", "BQ 0-300 m", "03:00"),
+        ("CMPL", "BQ 0-300 m", "11:00"),
+    ]
+
+
+def test_the_terminal_s_tables_give_marks_cranes_advice_names_and_rides():
+    the_port, _, the_plan = busy_day()
+    lines = [re.split(" {2,}", line) for line in plan_lines(the_port, the_plan)]
+    assert [(line[3], line[-3], line[-1]) for line in lines if "Avocet" in line] == [("0-300 m", "4, 2", "P1, P1")]
+    assert ["B", "80 nm", "8.0 kn", "Mon 01 10:00", "3.2 t", "16.8 t", "52.3 t"] in lines
+    assert ["D3", "P1", "call-out", "Mon 01 11:00", "12:30", "11:00 A out, 12:00 helicopter to harbour"] in lines
+    assert ["Speed advice saves 16.8 t of fuel and 52.3 t of CO2"] in lines

@@ -5,7 +5,8 @@ import { canPin } from "./model.js";
 import { Grid, NowLine, Ruler, axisFor } from "./axis.js";
 import { useDragToPin, useKeptFocus, usePanZoom, useWidth, zoomed } from "./gestures.js";
 import { Places } from "./places.js";
-import { Channels, Pilots } from "./traffic.js";
+import { Channels } from "./traffic.js";
+import { Pilots } from "./pilots.js";
 import { Journey, Tide } from "./tide.js";
 
 function wholePlan(board) {
@@ -105,6 +106,7 @@ export function Chart({ board, now, live, selected, onSelect, marks, allGhosts, 
     <div class="card-head">
       <ul class="key" aria-label="Key">
         ${KEY.map(([kind, words]) => html`<li><i class="swatch ${kind}" />${words}</li>`)}
+        ${board.port.pilotage?.transfers.length > 0 && html`<li><i class="swatch ride" />Transfer</li>`}
         <li><${Icon} name="clock" />Berths late</li>
         <li><${Icon} name="changed" />Changed</li>
         <li><${Icon} name="pin" />Pinned</li>

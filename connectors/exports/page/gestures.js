@@ -1,6 +1,7 @@
 // Panning, zooming and dragging on the chart.
 import { useEffect, useLayoutEffect, useRef, useState } from "./ui.js";
 import { DAY, HOUR } from "./time.js";
+import { isQuay, stretchAt } from "./quay.js";
 
 const NUDGE_PX = 8;
 
@@ -61,6 +62,15 @@ export function usePanZoom(chartRef, trackRef, range, setRange) {
   }, []);
 }
 
+// Where on a quay the bar lands, if it is held at the share `grip` of its height and the pointer is over that lane.
+function landing(board, { call, grip }, lane, clientY) {
+  const berth = board.port.berths.find(({ id }) => id === lane.dataset.berth);
+  if (!isQuay(berth)) return { berth: berth.id };
+  const box = lane.getBoundingClientRect();
+  const pointer = ((clientY - box.top) / box.height) * berth.length_m;
+  return { berth: berth.id, ...stretchAt(berth, call, pointer - grip * stretchAt(berth, call, 0).to_m) };
+}
+
 // Returns where the bar in hand would land. A drag straight up or down leaves its time alone.
 export function useDragToPin(chartRef, options) {
   const [draft, setDraft] = useState(null);
@@ -75,7 +85,10 @@ export function useDragToPin(chartRef, options) {
       .clickDistance(4)
       .filter((event) => !event.button && event.target.closest(".movable"))
       .on("start", ({ x, y, sourceEvent }) => {
-        held = { x, y, call: latest.current.board.byId.get(sourceEvent.target.closest(".movable").dataset.call) };
+        const bar = sourceEvent.target.closest(".movable");
+        const [call, box] = [latest.current.board.byId.get(bar.dataset.call), bar.getBoundingClientRect()];
+        const grip = ((sourceEvent.touches?.[0] ?? sourceEvent).clientY - box.top) / box.height;
+        held = { x, y, call, grip, place: { berth: call.berth, from_m: call.from_m, to_m: call.to_m } };
       })
       .on("drag", ({ x, y, sourceEvent }) => {
         if (!held || (!held.draft && Math.hypot(x - held.x, y - held.y) < NUDGE_PX)) return;
@@ -85,13 +98,14 @@ export function useDragToPin(chartRef, options) {
         const was = held.call.alongside?.start ?? held.call.details.eta;
         const timed = Math.abs(x - held.x) >= NUDGE_PX;
         const berthing = timed ? Math.round((was + (x - held.x) * msPerPixel) / board.step) * board.step : was;
-        const berth = lane?.dataset.berth ?? held.draft?.berth ?? held.call.berth;
-        setDraft((held.draft = { call: held.call, berth, berthing, timed }));
+        if (lane) held.place = landing(board, held, lane, clientY);
+        setDraft((held.draft = { call: held.call, ...held.place, berthing, timed }));
       })
       .on("end", () => {
         const landed = held?.draft;
         drop();
-        if (landed?.berth && (landed.timed || landed.berth !== landed.call.berth)) latest.current.onPin(landed);
+        const moved = landed && (landed.timed || ["berth", "from_m"].some((key) => landed[key] !== landed.call[key]));
+        if (moved && landed.berth) latest.current.onPin(landed);
       });
     d3.select(chartRef.current).call(drag).style("touch-action", null);
     addEventListener("keydown", escape);

@@ -1,5 +1,5 @@
 // The pieces that the chart's lanes are made of.
-import { Icon, html, useState } from "./ui.js";
+import { Icon, html, sentence, useState } from "./ui.js";
 
 export const Lane = ({ label, note, kind = "", children, ...rest }) =>
   html`<div class="lane ${kind}" ...${rest}>
@@ -19,13 +19,13 @@ export function Section({ title, children }) {
   </div>`;
 }
 
-export function closuresOf(resource, { board, axis }) {
+export function closuresOf(resource, { board, axis }, state = "closed") {
   return board.closures
     .filter((closure) => closure.resource === resource && axis.shows(closure.from, closure.until))
     .map((closure) => {
-      const title = `${resource} closed, ${board.clock.full(closure.from)} to ${board.clock.full(closure.until)}`;
+      const title = `${resource} ${state}, ${board.clock.full(closure.from)} to ${board.clock.full(closure.until)}`;
       return html`<div class="closure" role="img" aria-label=${title} title=${title} style=${axis.span(closure.from, closure.until)}>
-        <span>Closed · ${closure.closure}</span>
+        <span>${sentence(state)} · ${closure.closure}</span>
       </div>`;
     });
 }

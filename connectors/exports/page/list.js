@@ -1,7 +1,7 @@
 // The sortable list of calls.
-import { Icon, classes, html, money, rove, useState } from "./ui.js";
+import { Icon, classes, html, money, rove, tonnes, useState } from "./ui.js";
 import { duration } from "./time.js";
-import { CAUSES, phaseOf } from "./model.js";
+import { CAUSES, craneCounts, marksOf, phaseOf } from "./model.js";
 
 const moment = (value, board) => board.clock.short(value);
 const COLUMNS = [
@@ -9,9 +9,20 @@ const COLUMNS = [
   { title: "Call", value: (call) => call.call },
   { title: "Status", value: phaseOf },
   { title: "Berth", value: (call) => call.berth },
+  { title: "Marks", value: marksOf, optional: true },
   { title: "ETA", value: (call) => call.details.eta, show: moment },
   { title: "Berths", value: (call) => call.alongside?.start, show: moment },
   { title: "Unberths", value: (call) => (call.alongside?.end < Infinity ? call.alongside.end : null), show: moment },
+  { title: "Cranes", value: (call) => craneCounts(call) || null, optional: true },
+  {
+    title: "Speed",
+    value: (call) => call.advice?.speed_kn,
+    show: (knots) => `${knots.toFixed(1)} kn`,
+    number: true,
+    optional: true,
+  },
+  { title: "Fuel saved", value: (call) => call.advice?.fuel_saved_t, show: tonnes, number: true, optional: true },
+  { title: "Pilots", value: (call) => call.pilots.filter(Boolean).join(", ") || null, optional: true },
   {
     title: "Draught",
     value: (call) => call.details.draught_m || null,
@@ -41,11 +52,17 @@ function sorted(calls, { column, direction }, now) {
 }
 
 export function CallList({ board, now, selected, onSelect, marks }) {
-  const [order, setOrder] = useState({ column: COLUMNS[4], direction: 1 });
+  const [order, setOrder] = useState({ column: COLUMNS.find(({ title }) => title === "ETA"), direction: 1 });
   const [search, setSearch] = useState("");
   const wanted = search.trim().toLowerCase();
   const matches = (call) =>
-    [call.name, call.call, call.berth, call.details.imo, phaseOf(call, now)].join("\n").toLowerCase().includes(wanted);
+    [call.name, call.call, call.berth, call.details.imo, phaseOf(call, now), ...call.pilots]
+      .join("\n")
+      .toLowerCase()
+      .includes(wanted);
+  const columns = COLUMNS.filter(
+    ({ optional, value }) => !optional || board.calls.some((call) => (value(call) ?? null) !== null),
+  );
   const calls = sorted(
     board.calls.filter((call) => (wanted ? matches(call) : call.state !== "sailed")),
     order,
@@ -74,7 +91,7 @@ export function CallList({ board, now, selected, onSelect, marks }) {
         ${call.conflict && flag("alert", "In conflict")}${call.pin && flag("pin", "Pinned")}
         ${marks.has(call.call) && flag("changed", "Just changed")}
       </th>
-      ${COLUMNS.slice(1).map((column) => cell(call, column))}
+      ${columns.slice(1).map((column) => cell(call, column))}
     </tr>`;
 
   return html`<section class="card" id="calls" tabindex="-1" aria-label="Calls">
@@ -84,7 +101,7 @@ export function CallList({ board, now, selected, onSelect, marks }) {
     </div>
     <div class="scrolls">
       <table class="calls">
-        <thead><tr>${COLUMNS.map(heading)}</tr></thead>
+        <thead><tr>${columns.map(heading)}</tr></thead>
         <tbody onKeyDown=${(event) => rove(event, "button")}>${calls.map(row)}</tbody>
       </table>
     </div>

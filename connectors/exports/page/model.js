@@ -16,6 +16,11 @@ export const CAUSES = {
   past: "Gone by",
   freeze: "Frozen",
   choice: "By choice",
+  quay: "Quay full",
+  cranes: "Cranes",
+  distance: "On its way",
+  fuel: "Saving fuel",
+  transfer: "No transfer",
 };
 
 // Where a route stops: the vessel is there from `start` to `end`. A held vessel's last stay has no end.
@@ -27,6 +32,7 @@ export function staysOf(movements) {
 
 export function prepare(board) {
   const troubled = new Set(board.plan.conflicts.flatMap((conflict) => conflict.calls));
+  const pilots = new Map(board.duties.map((duty) => [duty.id, duty.pilot]));
   const calls = board.calls.map((call) => {
     const stays = staysOf(call.movements);
     return {
@@ -35,6 +41,8 @@ export function prepare(board) {
       stays,
       alongside: stays.find((stay) => stay.place === call.berth),
       waits: call.why?.waits ?? [],
+      cranes: call.cranes ?? [],
+      pilots: call.movements.map((move) => pilots.get(move.duty)),
       pin: call.details.pin,
       conflict: troubled.has(call.call),
     };
@@ -49,6 +57,18 @@ export function prepare(board) {
 }
 
 export const nameOf = (board, id) => board.byId.get(id)?.name ?? id;
+export const movesOf = (board) => board.calls.flatMap((call) => call.movements.map((move) => ({ ...move, call })));
+export const marksOf = ({ from_m, to_m }) => (to_m ? `${from_m}–${to_m} m` : null);
+export const pinText = ({ berth, from_m, berthing }, clock) =>
+  [berth, typeof from_m === "number" && `from ${from_m} m`, berthing && clock.short(berthing)].filter(Boolean).join(", ");
+
+// The numbers at work in turn, with 0 for a pause.
+export const craneCounts = ({ cranes }) =>
+  cranes
+    .flatMap(({ start, count }, index) => (cranes[index - 1]?.end < start ? [0, count] : [count]))
+    .filter((count, index, counts) => count !== counts[index - 1])
+    .join(", ");
+
 export const hasBerthed = (call, now) => call.alongside !== undefined && call.alongside.start <= now;
 export const canPin = (call, now) => ["served", "unserved", "unplanned"].includes(call.state) && !hasBerthed(call, now);
 

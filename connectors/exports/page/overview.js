@@ -1,7 +1,7 @@
 // The plan as a whole: its headline figures, what needs attention, its cost and what changed.
-import { Icon, html, money, plural, sentence } from "./ui.js";
+import { Icon, html, money, plural, sentence, tonnes } from "./ui.js";
 import { triggerText } from "./model.js";
-import { COST_PARTS, CallLinks, Changes, Facts } from "./parts.js";
+import { CallLinks, Changes, Facts, costParts } from "./parts.js";
 
 function gapOf({ cost, solve }) {
   if (solve.status === "optimal") return ["0%", "proved optimal"];
@@ -31,6 +31,7 @@ export function Figures({ board }) {
       `${+(d3.sum(delays) / 60).toFixed(1)} h`,
       `over ${plural(delays.length, "call")}`,
     ],
+    plan.savings && ["Fuel saved", tonnes(plan.savings.fuel_t), `${tonnes(plan.savings.co2_t)} of CO₂`],
   ];
   return html`<dl class="figures">
     ${figures
@@ -55,7 +56,7 @@ export function Overview({ board, onSelect, children }) {
   const { plan } = board;
   if (!plan.revision) return html`<p class="empty">There is no plan yet. Add a call, or import a sheet of them.</p>`;
   const items = attention(board);
-  const largest = d3.max(COST_PARTS, (part) => plan.cost[part]) || 1;
+  const largest = d3.max(costParts(plan.cost), (part) => plan.cost[part]) || 1;
   const { reused, seconds, lower_bound: bound } = plan.solve;
   return html`
     <h3>Needs attention</h3>
@@ -74,7 +75,7 @@ export function Overview({ board, onSelect, children }) {
       )}
     <h3>Cost by part</h3>
     <table class="costs">
-      ${COST_PARTS.map(
+      ${costParts(plan.cost).map(
         (part) =>
           html`<tr>
             <th scope="row">${sentence(part)}</th>

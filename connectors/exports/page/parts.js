@@ -2,7 +2,10 @@
 import { html, sentence } from "./ui.js";
 import { nameOf } from "./model.js";
 
-export const COST_PARTS = ["waiting", "lateness", "handling", "pilots", "unserved", "changes"];
+export const costParts = (...costs) =>
+  ["waiting", "lateness", "handling", "pilots", "fuel", "unserved", "changes"].filter(
+    (part) => part !== "fuel" || costs.some((cost) => cost.fuel),
+  );
 
 export const CallLinks = ({ board, calls, onSelect, prefix = "" }) =>
   calls.map(

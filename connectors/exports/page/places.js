@@ -1,69 +1,21 @@
-// The lanes of berths, anchorages and unserved calls.
-import { Icon, classes, html } from "./ui.js";
-import { HOUR, MINUTE, duration } from "./time.js";
-import { canPin, hasBerthed, pack, staysOf } from "./model.js";
+// The lanes of berths, cranes, anchorages and unserved calls.
+import { classes, html } from "./ui.js";
+import { HOUR } from "./time.js";
+import { pack, staysOf } from "./model.js";
 import { Lane, Section, closuresOf } from "./lane.js";
-
-const lengthOfStay = (call) =>
-  call.alongside ? call.alongside.end - call.alongside.start : (call.details.handling_minutes ?? 360) * MINUTE;
-
-function bar({ call, place, start, end }, view, kind) {
-  const { board, axis, now, selected, marks } = view;
-  const waiting = kind === "berth" && call.why?.waiting_minutes;
-  const changed = marks.has(call.call);
-  const when = `${board.clock.short(start)} to ${end === Infinity ? "no planned time" : board.clock.short(end)}`;
-  const label = [
-    call.name,
-    place ? `at ${place}, ${when}` : `unserved, due ${board.clock.short(start)}`,
-    call.pin && "pinned",
-    changed && "just changed",
-    call.conflict && "in conflict",
-    call.why?.summary,
-  ].filter(Boolean);
-  const [from, until] = [Math.max(start, axis.start), Math.min(end, axis.end)];
-  const rems = axis.remsOf(until - from);
-  const idle = kind === "berth" && call.waits.find((wait) => wait.place === place && wait.from < until);
-  const movable = view.pinnable && kind !== "anchored" && canPin(call, now);
-  const state = {
-    gone: end <= now && place,
-    here: place && start <= now && now < end,
-    changed,
-    conflict: call.conflict,
-  };
-  return html`<button
-    type="button"
-    key=${`${call.call} ${kind === "anchored" && hasBerthed(call, start)}`}
-    class=${classes(`bar ${kind}`, { ...state, movable, narrow: rems < 3.5, selected: call.call === selected })}
-    style=${axis.span(start, end)}
-    data-call=${call.call}
-    tabindex=${kind !== "anchored" && call.call === view.tabStop ? 0 : -1}
-    aria-label=${label.join(", ")}
-    aria-pressed=${call.call === selected}
-    title=${label.join("\n")}
-  >
-    ${idle && html`<i class="idle" style=${{ width: `${Math.min(((until - idle.from) / (until - from)) * 100, 100)}%` }} />`}
-    ${call.conflict && html`<${Icon} name="alert" />`}${call.pin && kind !== "anchored" && html`<${Icon} name="pin" />`}
-    ${changed && html`<${Icon} name="changed" />`}
-    <span class="name">${rems > 1.4 && call.name}</span>
-    ${
-      waiting > 0 &&
-      rems > 7 + call.name.length * 0.42 &&
-      html`<span class="delay" data-text=${duration(waiting * MINUTE)}><${Icon} name="clock" /></span>`
-    }
-  </button>`;
-}
+import { bar, draftBar, lengthOfStay } from "./bars.js";
+import { QuayLane, isQuay } from "./quay.js";
+import { Terminals } from "./cranes.js";
 
 // Where changed calls lay before. Live, only the selected one's is drawn: more would bury the plan.
 function ghosts({ board, selected, allGhosts }) {
   return board.plan.changes
     .filter(({ call, before, kind }) => before && kind !== "sailed" && (allGhosts || call === selected))
-    .flatMap(({ before }) => staysOf(before.movements).filter((stay) => stay.place === before.berth));
-}
-
-function draftBar({ call, berthing }, { axis, board }) {
-  return html`<div class="bar draft" style=${axis.span(berthing, berthing + lengthOfStay(call))}>
-    <${Icon} name="pin" /><span class="name">${board.clock.short(berthing)} · ${call.name}</span>
-  </div>`;
+    .flatMap(({ before: { movements, berth, from_m, to_m } }) =>
+      staysOf(movements)
+        .filter((stay) => stay.place === berth)
+        .map((stay) => ({ ...stay, from_m, to_m })),
+    );
 }
 
 const metres = (place) => [place.length_m, place.depth_m].filter((value) => value !== null).join(" × ");
@@ -83,6 +35,19 @@ export function Places({ view, draft }) {
     .filter((call) => call.state === "unserved" && call.details.eta)
     .map((call) => ({ call, start: call.details.eta, end: call.details.eta + Math.max(lengthOfStay(call), 4 * HOUR) }));
 
+  const kindOf = ({ id }) =>
+    classes("", {
+      unsuited: draft?.call.why && !draft.call.why.berths.includes(id),
+      craned: board.port.terminals.some(({ berths }) => berths.includes(id)),
+    });
+  const quayLane = (quay) =>
+    html`<${QuayLane}
+      key=${quay.id}
+      ...${{ quay, view, draft }}
+      kind=${kindOf(quay)}
+      stays=${shown(stays.get(quay.id) ?? [])}
+      ghosts=${shown(before.get(quay.id) ?? [])}
+    />`;
   const berthLanes = (berth) =>
     rows(berth.id).map(
       (row, index) =>
@@ -90,7 +55,7 @@ export function Places({ view, draft }) {
           key=${`${index} ${berth.id}`}
           label=${index ? "" : berth.id}
           note=${!index && metres(berth) && `${metres(berth)} m`}
-          kind=${draft?.call.why && !draft.call.why.berths.includes(berth.id) ? "unsuited" : ""}
+          kind=${kindOf(berth)}
           data-berth=${berth.id}
         >
           ${closuresOf(berth.id, view)}
@@ -112,7 +77,10 @@ export function Places({ view, draft }) {
       ${pack(unserved).map((row) => html`<${Lane} kind="thin">${shown(row).map((item) => bar(item, view, "refused"))}<//>`)}
     <//>`
     }
-    <${Section} key="berths" title="Berths">${board.port.berths.flatMap(berthLanes)}<//>
+    <${Section} key="berths" title="Berths">
+      ${board.port.berths.flatMap((berth) => (isQuay(berth) ? quayLane(berth) : berthLanes(berth)))}
+    <//>
+    <${Terminals} key="cranes" view=${view} />
     ${
       board.port.anchorages.length > 0 &&
       html`<${Section} key="anchorages" title="Anchorages">${board.port.anchorages.flatMap(anchorageLanes)}<//>`

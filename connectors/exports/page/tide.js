@@ -86,7 +86,14 @@ export function Journey({ board, axis, call }) {
     html`<span class=${kind} style=${axis.span(start, end)} title=${title}>
       ${axis.remsOf(Math.min(end, axis.end) - Math.max(start, axis.start)) > 0.4 * text.length + 0.4 && text}
     </span>`;
+  const { advice } = call;
+  const speed = advice && `${advice.speed_kn.toFixed(1)} kn`;
+  const approachEnds = advice && Math.min(advice.arrival, call.waits[0]?.from ?? Infinity);
   return html`<${Lane} kind="journey" label=${call.name}>
+    ${
+      advice?.reported_at < approachEnds &&
+      piece("approach", advice.reported_at, approachEnds, speed, `Advised ${speed}, to arrive ${board.clock.short(advice.arrival)}`)
+    }
     ${call.stays.map(({ place, start, end }) => piece("stay", start, end, place, `At ${place}`))}
     ${call.waits.map((wait) => piece("wait", wait.from, wait.until, CAUSES[wait.cause], wait.reason))}
     ${call.movements.map(({ from, to, start, end }) =>

@@ -42,6 +42,7 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 const [WHOLE, CENTS] = [0, 2].map((digits) => new Intl.NumberFormat("en", { maximumFractionDigits: digits }));
 export const money = (value) => (Math.abs(value) >= 100 ? WHOLE : CENTS).format(Math.abs(value) < 0.005 ? 0 : value);
+export const tonnes = (value) => `${(+value.toFixed(1) || 0).toLocaleString("en")} t`;
 export const signed = (value) => (Math.abs(value) < 0.005 ? "0" : (value > 0 ? "+" : "−") + money(Math.abs(value)));
 
 // A browser may forbid storage, as some do for a page opened from a file. The value then lasts as long as the page.

@@ -1,5 +1,5 @@
 // The console for one port: the live plan, or a trial or an earlier revision in its place, and the acts on it.
-import { html, useEffect, useMemo, useState, useStored } from "../page/ui.js";
+import { html, plural, useEffect, useMemo, useState, useStored } from "../page/ui.js";
 import { canPin, changedIn, prepare } from "../page/model.js";
 import { Workspace, useFocus } from "../page/workspace.js";
 import * as acts from "./acts.js";
@@ -26,12 +26,12 @@ function Closures({ board, now, onReopen }) {
     ({ from }) => from,
   );
   if (!closures.length) return null;
-  const row = (closure) =>
+  const row = (closure, act = acts.reopen(board.port, closure)) =>
     html`<li>
-      <span><b>${closure.resource}</b> ${board.clock.short(closure.from)} to ${board.clock.short(closure.until)}<small class="line">${closure.closure}</small></span>
-      ${onReopen && html`<button type="button" aria-label="Reopen ${closure.resource}" onClick=${() => onReopen(closure)}>Reopen</button>`}
+      <span><b>${closure.resource}${closure.cranes && `, ${plural(closure.cranes, "crane")}`}</b> ${board.clock.short(closure.from)} to ${board.clock.short(closure.until)}<small class="line">${closure.closure}</small></span>
+      ${onReopen && html`<button type="button" aria-label=${act.title} onClick=${() => onReopen(act)}>${act.verb}</button>`}
     </li>`;
-  return html`<h3>Closures</h3><ul class="plain rows">${closures.map(row)}</ul>`;
+  return html`<h3>Closures</h3><ul class="plain rows">${closures.map((closure) => row(closure))}</ul>`;
 }
 
 export function Desk({ api, live, ...session }) {
@@ -79,11 +79,15 @@ export function Desk({ api, live, ...session }) {
       ${call.pin && button("Release pin", () => acts.release(call))} ${button("Edit", () => acts.details(board, now, call))}
       ${call.state === "cancelled" ? button("Reinstate", () => acts.reinstate(call)) : button("Cancel call", () => acts.cancel(call))}
     </div>`;
+  const outages = acts
+    .outages(board.port)
+    .map((kind) => ({ label: kind.title, run: () => setDialog(acts.close(board, now, kind)) }));
   const headerActs = [
     { label: "Replan", icon: "replan", primary: true, run: () => setDialog(acts.replan()) },
     { label: "Add call", icon: "plus", run: () => setDialog(acts.details(board, now)) },
     { label: "Close resource", run: () => setDialog(acts.close(board, now)) },
-    board.port.pilotage && { label: "Change pilots", run: () => setDialog(acts.pilots(live.board, now)) },
+    outages.length > 0 && { label: "Report", items: outages },
+    board.port.pilotage?.shifts.length > 0 && { label: "Change pilots", run: () => setDialog(acts.pilots(live.board, now)) },
     { label: "Import", run: () => setDialog({ upload: true }) },
   ].filter(Boolean);
   const { onSelect } = focus;
@@ -131,7 +135,7 @@ export function Desk({ api, live, ...session }) {
       allGhosts=${board !== live.board}
       onPin=${mayAct ? (draft) => setDialog(acts.pin(board, draft)) : undefined}
       callActions=${mayAct ? callActions : undefined}
-      planExtras=${html`<${Closures} ...${{ board, now }} onReopen=${mayAct && ((closure) => setDialog(acts.reopen(closure)))} />`}
+      planExtras=${html`<${Closures} ...${{ board, now }} onReopen=${mayAct && setDialog} />`}
     />
     ${dialog?.upload && html`<${UploadDialog} ...${{ api, board, ...form }} onSigned=${setOperator} />`}
     ${dialog?.title && html`<${ActDialog} act=${dialog} onApply=${apply} onTry=${attempt} ...${form} />`} ${toast}

@@ -1,6 +1,9 @@
 // A modal form, and its fields.
 import { Icon, IconButton, html, useLayoutEffect, useRef, useState } from "../page/ui.js";
 
+export const ids = (places) => places.map(({ id }) => [id, id]);
+export const localTimes = (board) => `Times are port time, ${board.clock.zone}.`;
+
 // Each button's `run` gets the form's values. If it throws, the form stays open and shows why. Enter runs the primary.
 export function Dialog({ title, intro, buttons, onClose, children }) {
   const ref = useRef();

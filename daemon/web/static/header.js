@@ -8,7 +8,7 @@ const EXPORTS = [
   ["html", "Standalone chart"],
 ];
 
-function ExportMenu({ onExport }) {
+function Menu({ label, items }) {
   const ref = useRef();
   const shut = () => (ref.current.open = false);
   useEffect(() => {
@@ -21,8 +21,8 @@ function ExportMenu({ onExport }) {
     ref.current.firstChild.focus();
   };
   return html`<details class="menu" ref=${ref} onKeyDown=${({ key }) => key === "Escape" && done()}>
-    <summary>Export<${Icon} name="down" /></summary>
-    <div onClick=${done}>${EXPORTS.map(([format, words]) => html`<button type="button" onClick=${() => onExport(format)}>${words}</button>`)}</div>
+    <summary>${label}<${Icon} name="down" /></summary>
+    <div onClick=${done}>${items.map(({ label, run }) => html`<button type="button" onClick=${run}>${label}</button>`)}</div>
   </details>`;
 }
 
@@ -41,12 +41,13 @@ export function Header({ live, ports, onPort, onSignOut, acts, onExport }) {
     <div class="buttons end">
       ${
         status.may_change &&
-        acts.map(
-          ({ label, icon, primary, run }) =>
-            html`<button type="button" class=${primary && "primary"} disabled=${Boolean(failure)} onClick=${run}>${icon && html`<${Icon} name=${icon} />`}${label}</button>`,
+        acts.map(({ label, icon, primary, run, items }) =>
+          items
+            ? html`<${Menu} ...${{ label, items }} />`
+            : html`<button type="button" class=${primary && "primary"} disabled=${Boolean(failure)} onClick=${run}>${icon && html`<${Icon} name=${icon} />`}${label}</button>`,
         )
       }
-      ${board.plan.revision > 0 && html`<${ExportMenu} onExport=${onExport} />`}
+      ${board.plan.revision > 0 && html`<${Menu} label="Export" items=${EXPORTS.map(([format, label]) => ({ label, run: () => onExport(format) }))} />`}
       ${onSignOut && html`<button type="button" onClick=${onSignOut}>Sign out</button>`}
       <${ThemeButton} />
     </div>

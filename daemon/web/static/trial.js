@@ -1,7 +1,7 @@
 // What-if: trial acts, solved beside the live plan.
 import { Icon, IconButton, html, money, plural, sentence, signed, useEffect, useRef, useState } from "../page/ui.js";
 import { prepare } from "../page/model.js";
-import { COST_PARTS, Changes } from "../page/parts.js";
+import { Changes, costParts } from "../page/parts.js";
 import { attention } from "../page/overview.js";
 
 export const wire = (acts) => acts.map(({ type, data }) => ({ type, data }));
@@ -51,7 +51,7 @@ function Result({ result, live, onSelect }) {
       )}
     <table class="costs">
       <thead><tr><td />${["Without", "With", "Change"].map((title) => html`<th scope="col" class="number quiet">${title}</th>`)}</tr></thead>
-      <tbody>${[...COST_PARTS, "total"].map(row)}</tbody>
+      <tbody>${[...costParts(baseline, board.plan.cost), "total"].map(row)}</tbody>
     </table>
     <h3>${plural(board.plan.changes.length, "call")} would change</h3>
     <${Changes} board=${{ byId: new Map([...live.byId, ...board.byId]) }} changes=${board.plan.changes} onSelect=${onSelect} />`;
