@@ -1,6 +1,7 @@
 """Where results go: a line for each run as it ends, then Markdown tables and plots."""
 
 import json
+import math
 import os
 import platform
 import statistics
@@ -82,7 +83,7 @@ def amount(value: float | None) -> str:
 
 
 def percent(share: float | None) -> str:
-    return "none" if share is None else f"{share:.2%}"
+    return "none" if share is None else "over 100%" if math.isinf(share) else f"{share:.2%}"
 
 
 def mean(values: Iterable[float]) -> float | None:

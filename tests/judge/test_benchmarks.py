@@ -10,9 +10,12 @@ import pytest
 
 from benchmarks.__main__ import main
 from benchmarks.cases import read_case, write_case
+from benchmarks.catalogue import named_cases
+from benchmarks.pilotage import instances as pilotage
+from benchmarks.pilotage.fcfs import fcfs
 from benchmarks.runner import OVERRAN, Task, run_all
-from benchmarks.thesis.as_port import as_case
 from benchmarks.thesis.instances import SETS, generate
+from planner.validator import faults
 from tests.judge.random_ports import random_case
 
 
@@ -56,9 +59,10 @@ def test_a_benchmark_writes_its_table(tmp_path, arguments, title):
     assert f"## {title}" in page
 
 
-def test_a_generated_case_survives_its_files(tmp_path):
-    assert main(["generate", "M-2-3", "--out", str(tmp_path)]) == 0
-    assert read_case(tmp_path / "M-2-3") == as_case(generate("M-2", 3))
+@pytest.mark.parametrize("name", ["M-2-3", "pilotage-T10-tidal-2", "cranes-ISG1-3", "fuel-B1-unpriced-1"])
+def test_a_generated_case_survives_its_files(tmp_path, name):
+    assert main(["generate", name, "--out", str(tmp_path)]) == 0
+    assert [read_case(tmp_path / name)] == named_cases([name])
 
 
 def test_a_name_that_is_no_case_is_refused(capsys):
@@ -80,3 +84,23 @@ def test_the_thesis_generator_keeps_to_its_ranges(problem_set):
     assert sum(vessel.draught_m >= 12.5 for vessel in incoming) == round(0.24 * len(incoming))
     assert all(0 <= vessel.ready < vessel.due <= vessel.latest <= 144 * days for vessel in incoming)
     assert instance.anchorages == (2, 3, 4)
+
+
+@pytest.mark.parametrize("tidal", [False, True])
+def test_the_pilotage_generator_spreads_independent_tasks_over_five_days(tidal):
+    instance = pilotage.generate(100, tidal, seed=2)
+    assert len(instance.calls) == 50
+    assert all(inward.latest + instance.duration < outward.earliest for inward, outward in instance.calls)
+    for tasks in zip(*instance.calls, strict=True):
+        assert {task.earliest // 96 for task in tasks} >= set(range(5))
+        lengths = {task.latest - task.earliest for task in tasks}
+        assert (4 <= min(lengths) < max(lengths) == 20) if tidal else lengths == {20}
+
+
+@pytest.mark.parametrize(("tidal", "seed"), [(False, 1), (False, 2), (True, 3), (True, 15)])
+def test_the_papers_fcfs_heuristic_keeps_the_rules(tidal, seed):
+    instance = pilotage.generate(100, tidal, seed)
+    case = pilotage.as_case(instance)
+    plan = fcfs(instance, case.port.call_defaults.unserved_cost)
+    assert faults(case.port, case.snapshot(), plan) == []
+    assert len(plan.duties) < len(plan.calls)
