@@ -16,6 +16,7 @@ from planner.port import Port
 
 _IDENTITIES = {"call", "vessel", "imo", "mmsi"}
 _CANCELLED = re.compile(r"cancel|cxl|cnx|omit|void|withdrawn|deleted|annul|storn|abgesagt")
+_TOTAL = re.compile(r"(grand|sub)?totals?|sum|average")  # such a row has numbers, but is no vessel
 # What the list alone decides, so that emptying the cell takes it back. Sizes may have come from another feed.
 _CLEARED = {"etd": "etd", "berth": "berths", "latest_entry": "latest_entry", "latest_unberth": "latest_unberth"}
 
@@ -80,8 +81,9 @@ def _entry(row: Row, columns: CallColumns, job: Job) -> _Entry:
     except Unusable as problem:
         if not entry.cancelled:
             raise Unusable(f"call {entry.name}: {problem}") from None
-    arrives = data.get("eta") or (data.get("distance_nm") is not None and data.get("max_speed_kn"))
-    if "eta" in columns.roles and not (arrives or entry.cancelled or entry.name in job.known_calls):
+    sails = data.get("distance_nm") is not None and data.get("max_speed_kn") and not _TOTAL.fullmatch(plain(entry.name))
+    arrives = data.get("eta") or sails
+    if columns.roles.keys() & {"eta", "distance"} and not (arrives or entry.cancelled or entry.name in job.known_calls):
         raise Unusable(f"{shown(entry.name)} has no ETA. Give it one.")
     for stage in "berthed", "unberthed":
         try:

@@ -27,7 +27,7 @@ _OTHER_FILES = {
 }
 _NEEDS = {
     "calls": "A call list needs a column for the call or vessel, and one for the ETA",
-    "pilots": "A roster needs dates, shifts, and a count or names",
+    "pilots": "A roster needs dates, shifts, and a count or names; a list of absences a pilot, from, until and reason",
     "tides": "A tide table needs dates, times and heights",
 }
 

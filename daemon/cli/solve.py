@@ -61,7 +61,9 @@ def local_moment(text: str, port: "Port") -> datetime:
 
 
 def _etas(events: "list[Event]") -> list[datetime]:
-    return [event.data.eta for event in events if event.type == "call.updated" and event.data.eta]
+    """A call with only a distance to go is placed by the time of that report."""
+    details = (event.data for event in events if event.type == "call.updated")
+    return [moment for call in details if (moment := call.eta or call.distance_at)]
 
 
 def _start_for(events: "list[Event]", port: "Port", now: datetime) -> datetime:

@@ -47,6 +47,7 @@ def test_a_mapping_names_the_column_and_its_unit():
 def test_a_distance_and_a_speed_stand_in_for_the_eta():
     text = "Call,Distance to go (nm),Distance at,Max speed,Handling (h)\nC1,200,2027-03-13 02:00,20,5"
     assert calls(text, port=PORT)["C1"].eta == utc("2027-03-13T12:00")
+    assert list(calls(f"{text}\nTotal,200,,20,5", port=PORT)) == ["C1"]
 
 
 def test_importing_a_list_again_does_not_make_an_old_distance_new():
