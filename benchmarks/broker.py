@@ -1,6 +1,7 @@
 """A real Apache Kafka broker for the tests and the benchmark."""
 
 import base64
+import fcntl
 import os
 import shutil
 import socket
@@ -63,21 +64,25 @@ def _jars() -> Path:
         raise NoBrokerError("java is not installed (Kafka needs version 17 or later)")
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "roadstead"
     jars = cache / f"kafka-{KAFKA_VERSION}"
-    if jars.is_dir():
-        return jars
+    cache.mkdir(parents=True, exist_ok=True)
+    with (cache / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # test workers start together, and two Mavens can spoil each other's downloads
+        if not jars.is_dir():
+            _fetch(jars)
+    return jars
+
+
+def _fetch(jars: Path) -> None:
     if shutil.which("mvn") is None:
         raise NoBrokerError("Maven, which fetches Kafka's jars, is not installed")
-    cache.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=cache) as scratch:
+    with tempfile.TemporaryDirectory(dir=jars.parent) as scratch:
         Path(scratch, "pom.xml").write_text(_POM)
         goal = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies"
         command = ["mvn", "--quiet", "--batch-mode", goal, "-DoutputDirectory=jars"]
         done = subprocess.run(command, cwd=scratch, capture_output=True)
         if done.returncode:
             raise NoBrokerError(f"Maven could not fetch Kafka's jars: {done.stdout[:500].decode(errors='replace')}")
-        if not jars.exists():  # another run may have been quicker
-            Path(scratch, "jars").rename(jars)
-    return jars
+        Path(scratch, "jars").rename(jars)
 
 
 class LocalBroker:

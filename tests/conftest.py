@@ -1,4 +1,7 @@
-"""Real brokers. Without a way to run one, the tests that need it are skipped; under CI=true they fail."""
+"""Real brokers. Without a way to run one, the tests that need it are skipped; under CI=true they fail.
+
+Each pytest-xdist worker starts a broker of its own, so a test that kills one disturbs no other.
+"""
 
 import os
 import uuid
