@@ -87,7 +87,7 @@ class _Crew:
         working: list[int] = []
         for duty in under_way:
             last = max((leg for leg in trial.legs() if leg.done and leg.movement.duty == duty.id), key=lambda x: x.end)
-            rest = trial.grid.up(duty.rest)
+            rest = trial.grid.up(duty.rest or duty.start)
             rested = rest < self._now
             free = max(self._now, rest + watch.rest_steps if rested else 0)
             arcs = list(self._onward(last.movement.target == SEA, last.end, rested, free))

@@ -13,18 +13,21 @@ Entries = dict[int, list[int]]  # by step, the variables that enter the channel 
 
 
 def limit_places(program: Program, trial: Trial, routes: Sequence[Route]) -> None:
-    """A running count for each place: as tight as summing every stay at every step, and far sparser."""
-    changes: dict[str, dict[int, Terms]] = defaultdict(lambda: defaultdict(list))
+    """A running count for each place or segment: as tight as summing every stay at every step, and far sparser."""
+    changes: dict[tuple[str, int], dict[int, Terms]] = defaultdict(lambda: defaultdict(list))
     users: dict[str, set[str]] = defaultdict(set)
     one = program.variable(least=1)
     for route in routes:
-        done = [(leg.movement.origin, leg.movement.target, leg.start, leg.end, one) for leg in route.done]
-        possible = [(move.origin, move.target, move.start, move.end, move.variable) for move in route.moves]
-        for origin, target, start, end, variable in done + possible:
-            changes[origin][max(start + (origin in trial.anchorages), trial.now)].append((variable, -1))
-            changes[target][max(end, trial.now)].append((variable, 1))
+        done = [
+            (leg.movement.origin, leg.movement.target, leg.start, leg.end, one, route.segment) for leg in route.done
+        ]
+        possible = [(m.origin, m.target, m.start, m.end, m.variable, m.segment) for m in route.moves]
+        for origin, target, start, end, variable, first in done + possible:
+            for place, step, sign in (origin, start + (origin in trial.anchorages), -1), (target, end, 1):
+                for segment in range(first, first + route.quays[place].needed) if place in route.quays else (0,):
+                    changes[place, segment][max(step, trial.now)].append((variable, sign))
             users[target].add(route.call.id)
-    for place, by_step in changes.items():
+    for (place, _), by_step in changes.items():
         capacity = trial.anchorages[place].capacity if place in trial.anchorages else 1
         if place == SEA or len(users[place]) <= capacity:
             continue

@@ -70,11 +70,7 @@ def _charge_stay(trial: Trial, bill: Bill, voyage: Voyage, call: Call) -> None:
     steps = terms.handling[berth]
     if berthing and workload_of(call, berth, trial.port, trial.grid):
         ends = [run.end for run in runs_of(voyage.visit, trial.grid) if run.cranes]
-        # A vessel that was reported to have left may have had no time alongside, or less than its cranes needed.
-        if not ends or (unberthing and unberthing.done and unberthing.start < max(ends)):
-            bill.open.add("handling")
-            return
-        steps = max(max(ends) - berthing.end, 0)
+        steps = max([berthing.end, *ends]) - berthing.end
     bill.amounts["handling"] += handling_cost(call, trial.berths[berth], steps, trial.grid)
 
 

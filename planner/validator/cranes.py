@@ -8,7 +8,7 @@ from planner.port import Terminal
 from planner.snapshot import Call
 from planner.validator.trial import Trial
 from planner.validator.voyages import Leg, Voyage
-from planner.validator.workloads import Run, Workload, crane_steps, runs_of, terminal_of, within, worked, workload_of
+from planner.validator.workloads import Run, Workload, crane_steps, runs_of, terminal_of, within, workload_of
 
 
 def faults(trial: Trial) -> Iterator[str]:
@@ -25,9 +25,13 @@ def faults(trial: Trial) -> Iterator[str]:
         yield from _stock(trial, terminal, runs)
 
 
-def published_runs(trial: Trial, call: Call, terminal: Terminal) -> list[Run]:
-    before = trial.published.get(call.id)
-    return runs_of(before, trial.grid) if before and terminal_of(trial.port, before.berth) == terminal else []
+def worked(trial: Trial, call: Call, workload: Workload, berthing: int) -> list[Run]:
+    """The work that counts as done: the published cranes, and the minimum for time alongside before that berthing."""
+    before, expected, published = trial.published.get(call.id), trial.now, []
+    if before and terminal_of(trial.port, before.berth) == workload.terminal:
+        arrivals = (trial.grid.up(movement.end) for movement in before.movements if movement.target == before.berth)
+        expected, published = next(arrivals, trial.now), runs_of(before, trial.grid)
+    return within([Run(berthing, expected, workload.fewest), *published], berthing, trial.now)
 
 
 def _profile(trial: Trial, voyage: Voyage, call: Call, workload: Workload, berthing: Leg) -> Iterator[str]:
@@ -49,7 +53,7 @@ def _profile(trial: Trial, voyage: Voyage, call: Call, workload: Workload, berth
         return  # The vessel has left its berth, or is held there with nothing planned.
     yield from _numbers(trial, call, workload, berthing.end, ahead)
     yield from _pauses(trial, call, workload, berthing, ahead)
-    yield from _amount(trial, call, workload, berthing.end, runs)
+    yield from _amount(trial, voyage, call, workload, berthing.end)
 
 
 def _numbers(trial: Trial, call: Call, workload: Workload, berthing: int, ahead: list[Run]) -> Iterator[str]:
@@ -81,25 +85,21 @@ def _pauses(trial: Trial, call: Call, workload: Workload, berthing: Leg, ahead: 
         yield f"{call.id}'s cranes pause at {say(pauses[0])}, but {workload.terminal.id} has no closure"
 
 
-def _amount(trial: Trial, call: Call, workload: Workload, berthing: int, runs: list[Run]) -> Iterator[str]:
-    now, grid = trial.now, trial.grid
+def _amount(trial: Trial, voyage: Voyage, call: Call, workload: Workload, berthing: int) -> Iterator[str]:
+    now, grid, runs = trial.now, trial.grid, runs_of(voyage.visit, trial.grid)
     ahead, shown = within(runs, now), within(runs, berthing, now)
-    published = published_runs(trial, call, workload.terminal)
     before = trial.published.get(call.id)
     # After an edit of step_minutes, the past on the new grid is a matter of rounding.
     regridded = before and not all(grid.holds(span.start) and grid.holds(span.end) for span in before.cranes)
-    if regridded or not trial.knows_history:
-        published = runs
-    # A pause at berthing looks just like time alongside before the first cranes, so the plan may take it as either.
-    pasts = [worked(workload, published, berthing, now), within(published, berthing, now)]
-    lefts = [workload.crane_steps - crane_steps(past) for past in pasts]
-    given, last = crane_steps(ahead), ahead[-1].cranes if ahead else float("inf")
-    if ahead and shown not in pasts:
+    past = shown if regridded or not trial.knows_history else worked(trial, call, workload, berthing)
+    left, given = workload.crane_steps - crane_steps(past), crane_steps(ahead)
+    if ahead and shown != past:
         yield f"{call.id}'s cranes before {grid.say(now)} are not as published, but the past cannot change"
-    elif not any(given - last < left <= given for left in lefts):
+    # A vessel that is held at its berth may have work left.
+    elif (given < left and voyage.unberthing) or (ahead and given - ahead[-1].cranes >= left):
         per_crane_step = workload.terminal.moves_per_crane_hour * grid.hours
-        left_moves = max((call.moves or 0) - crane_steps(pasts[0]) * per_crane_step, 0)
-        wrong = "stop too soon" if given < lefts[0] else "work on after the last move"
+        left_moves = max((call.moves or 0) - crane_steps(past) * per_crane_step, 0)
+        wrong = "stop too soon" if given < left else "work on after the last move"
         yield f"{call.id}'s cranes {wrong}: they make {given * per_crane_step:g} moves, and it has {left_moves:g} left"
 
 

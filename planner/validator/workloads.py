@@ -66,9 +66,3 @@ def within(runs: Iterable[Run], begin: int, end: int | None = None) -> list[Run]
 
 def crane_steps(runs: Iterable[Run]) -> int:
     return sum((run.end - run.begin) * run.cranes for run in runs)
-
-
-def worked(workload: Workload, published: list[Run], berthing: int, now: int) -> list[Run]:
-    """The work that counts as done: the published cranes, and the minimum for any time alongside before them."""
-    first = min((run.begin for run in published if run.end > berthing), default=now)
-    return within([Run(berthing, first, workload.fewest), *published], berthing, now)

@@ -93,8 +93,8 @@ class Day:
         forecast(self.log, self.random, self.minute, self.random.choice([0.8, 1.2, 1.5, 2]))
 
     def _pilots(self):
-        if self.plan.duties:
-            duty = self.random.choice(self.plan.duties)
+        if duties := [duty for duty in self.plan.duties if duty.rest]:
+            duty = self.random.choice(duties)
             shift = next(shift for shift in self.port.pilotage.shifts if shift.id == duty.shift)
             day = (duty.start + timedelta(minutes=1)).astimezone(self.port.zone).date()
             start = datetime.combine(day, shift.start, self.port.zone)

@@ -29,7 +29,8 @@ def judge(port, snapshot, plan, previous=None, seconds=120):
     model = WholeModel(port, snapshot, previous, plan)
     best = model.plan(engines.run(model.program, deadline=time.perf_counter() + seconds))
     if best is None:
-        return Verdict()
+        yields = plan.conflicts or any(notice.kind in ("overdue", "thawed") for notice in plan.warnings)
+        return Verdict([] if yields else ["the MIP finds no plan, though the solver's keeps every rule"])
     complaints = [f"the MIP's own plan: {fault}" for fault in faults(port, snapshot, best, previous)]
     cost, bound = plan.cost.total, plan.solve.lower_bound
     if bound is not None and bound > best.cost.total + TOLERANCE:
