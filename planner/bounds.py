@@ -1,5 +1,7 @@
 """The bounds of one search: on plans made of the model's listed routes, and on those that need any other."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from planner.arrays import Floats
@@ -35,8 +37,17 @@ class Bounds:
             self.prices, self._priced = prices, bound
             self.raise_listed(bound)
             if self._model.narrowed:
-                through = self._price(self._model.all_arcs, prices).through(self._model.all_arcs)
-                self._unlisted = np.maximum(self._unlisted, through[~self._model.listed])
+                self._unlisted = np.maximum(self._unlisted, self._through_unlisted(prices))
+
+    def _through_unlisted(self, prices: Prices) -> Floats:
+        model, arcs = self._model, self._model.all_arcs
+        # Labelling has not seen the jobs of unlisted routes. Each of a route's two passages could spare a ride.
+        spared = 2 * self._shop.duties.free_ride(prices.cells) if self._shop.duties else 0
+        if spared == np.inf:
+            prices, spared = capacity_prices(model, prices.cells), 0
+        if spared:
+            arcs = replace(arcs, cost=arcs.cost - spared * ~model.listed)
+        return self._price(arcs, prices).through(arcs)[~model.listed]
 
     def adopt_multipliers(self, cells: Floats) -> None:
         prices = capacity_prices(self._model, cells)

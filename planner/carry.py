@@ -7,7 +7,7 @@ from planner.memory import MoveRecord
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
 from planner.pilots.roster import Duty
-from planner.window.grid import Move
+from planner.window.grid import Mooring, Move, Part
 from planner.window.window import Window
 
 
@@ -15,19 +15,21 @@ class RouteFinder:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._legs: dict[tuple[object, ...], int] = {
-            (leg.call, leg.part, leg.to_part, leg.origin, leg.target, leg.channel): number
+            (leg.call, leg.part, leg.to_part, leg.origin, leg.target, leg.channel, leg.mooring): number
             for number, leg in enumerate(model.legs)
             if leg.kind == Kind.MOVE
         }
-        self._resume = {(x.call, x.target): number for number, x in enumerate(model.legs) if x.kind == Kind.RESUME}
+        self._resume = {(x.call, x.target, x.mooring): n for n, x in enumerate(model.legs) if x.kind == Kind.RESUME}
 
     def column(self, call: int, moves: Sequence[Move | MoveRecord]) -> Column | None:
         """The route that makes those of these movements which are still to come, if it is still possible."""
         model = self._model
         past = model.window.voyages[call].past
-        steps = [(self._resume.get((call, past[-1].target)), 0)] if past else []
+        alongside = bool(past) and past[-1].to_part == Part.BERTH
+        mooring = next((move[-1] for move in moves if alongside and move[1] == Part.BERTH), Mooring())
+        steps = [(self._resume.get((call, past[-1].target, mooring)), 0)] if past else []
         ahead = (move for move in moves if not past or move[0] >= past[-1].to_part)
-        steps += [(self._legs.get((call, *move[:5])), move[5] - model.window.now) for move in ahead]
+        steps += [(self._legs.get((call, *move[:5], move[-1])), move[5] - model.window.now) for move in ahead]
         route = tuple(arc for leg, start in steps if leg is not None and (arc := model.arc_of(leg, start)) is not None)
         return model.column(route) if len(route) == len(steps) and model.all_arcs.is_route(route) else None
 
@@ -42,7 +44,8 @@ def usual_duties(model: Model) -> dict[tuple[int, int], Duty]:
     duties = {}
     for duty in window.previous.duties if window.previous else ():
         fresh = crews.get((duty.shift, window.chart.grid.ceil(duty.start) - window.now))
-        if (crew := crews.get(duty.id, fresh)) is not None:
+        crew = model.station.crew_of(duty) if model.station else crews.get(duty.id, fresh)
+        if crew is not None and crew < len(model.crews):
             duties[duty.id] = Duty(crew, (), duty.id)
     return {
         (call, int(part)): duties[move.duty]
@@ -57,4 +60,4 @@ def published_routes(window: Window) -> dict[int, list[Move]]:
 
 
 def routes_of(model: Model, solution: Solution) -> dict[int, list[Move]]:
-    return {column.call: model.moves(column.route) for column in solution.columns}
+    return {column.call: model.moves(column.route, resumed=True) for column in solution.columns}

@@ -110,6 +110,9 @@ class Facts:
         known = self.calls.get(call, {}).get(fact)
         return None if known is None else known[1]
 
+    def eta(self, call: str) -> datetime | None:
+        return _eta(partial(self.value, call))
+
     def reports(self, call: str) -> list[ev.Progress]:
         return [report for fact, (_, report) in self.calls.get(call, {}).items() if fact.startswith(PROGRESS)]
 
@@ -117,13 +120,13 @@ class Facts:
         """News of a call that has sailed is only an echo, until an ETA after its sailing shows a new visit."""
         if call not in self.tombstones:
             return False
-        eta = _eta(partial(self.value, call))
+        eta = self.eta(call)
         return eta is None or eta.timestamp() <= self.tombstones[call].sailed
 
     def lapses(self, port: Port, call: str) -> float | None:
         """When a call that never came in drops out of the plan, in Unix seconds."""
         latest_entry: datetime | None = self.value(call, "latest_entry")
-        if latest_entry is None and (eta := _eta(partial(self.value, call))) is not None:
+        if latest_entry is None and (eta := self.eta(call)) is not None:
             hours = self.value(call, "max_wait_hours")
             latest_entry = eta + timedelta(hours=port.call_defaults.max_wait_hours if hours is None else hours)
         return None if latest_entry is None else latest_entry.timestamp() + DAY

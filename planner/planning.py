@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from planner.bpbc.exact import Exact
 from planner.bpbc.workshop import Workshop
 from planner.carry import published_routes, routes_of
 from planner.draft import Solution, solution_of
@@ -106,6 +109,12 @@ def _berths_first(window: Window, budget: Budget) -> _Solved:
         unpiloted = _search(window, _COLD, budget, piloted=False)
     start = start_from(window, unpiloted.model.breadth, budget, routes_of(unpiloted.model, unpiloted.solution))
     model, solution = start.model, start.solution
+    if model.station:
+        shop = Workshop(model, solution, budget)
+        exact = Exact(shop, model.all_arcs.keep(np.sort([arc for each in solution.columns for arc in each.route])))
+        exact.solve_root()
+        exact.branch()
+        return _Solved(model, shop.incumbent.solution)
     rostering, duties = Rostering(model, Flows(model), budget), []
     for crews, jobs in rostering.clusters([job for column in solution.columns for job in column.jobs]):
         duties += rostering.cheapest(jobs).duties or [duty for duty in solution.duties if duty.crew in crews]

@@ -1,5 +1,6 @@
 """The port: its berths, terminals, channels, anchorages and pilots, as the port file gives them."""
 
+import math
 from collections import Counter
 from datetime import time
 from typing import Annotated, Literal, Self
@@ -158,6 +159,12 @@ class Pilot(_Table):
     max_draught_m: DraughtM | None = None
     shifts: Annotated[tuple[Name, ...], Field(max_length=56)] | None = None
 
+    @property
+    def licence(self) -> tuple[float, float]:
+        """The greatest length and draught."""
+        length_m, draught_m = self.max_length_m, self.max_draught_m
+        return math.inf if length_m is None else length_m, math.inf if draught_m is None else draught_m
+
 
 class Pilotage(_Table):
     same_side_minutes: DayMinutes = 0
@@ -167,6 +174,11 @@ class Pilotage(_Table):
     call_outs: Annotated[tuple[CallOut, ...], Field(max_length=8)] = ()
     transfers: Annotated[tuple[Transfer, ...], Field(max_length=4)] = ()
     pilots: Annotated[tuple[Pilot, ...], Field(max_length=300)] = ()
+
+    @property
+    def as_people(self) -> bool:
+        """Whether there is more to it than anonymous pilots on fixed shifts."""
+        return bool(self.pilots or self.call_outs or self.transfers)
 
     @property
     def shift_ids(self) -> list[str]:
@@ -216,8 +228,10 @@ class Port(_Table):
     @property
     def closable_ids(self) -> list[str]:
         """What a closure can name: the resources, and terminals' cranes, transfers and named pilots."""
-        pilotage = (*self.pilotage.transfers, *self.pilotage.pilots) if self.pilotage else ()
-        return self.resource_ids + [terminal.id for terminal in self.terminals] + [each.id for each in pilotage]
+        ids = self.resource_ids + [terminal.id for terminal in self.terminals]
+        if pilotage := self.pilotage:
+            ids += [transfer.id for transfer in pilotage.transfers] + [pilot.id for pilot in pilotage.pilots]
+        return ids
 
     @field_validator("timezone")
     @classmethod

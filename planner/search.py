@@ -125,6 +125,8 @@ class Search:
         prices = self.bounds.prices
         exact = Exact(self._shop, self._arcs, prices if prices.cells.any() else None)
         columns, cuts = self._recall.columns(), self._recall.cuts(self._shop.subproblem)
+        if self._shop.duties:
+            columns += map(self._shop.duties.column, self._recall.duties())
         exact.generation.add_rows(self._recall.limits() + cuts)
         exact.generation.master.add_columns(columns)
         self._reused = self._reused.model_copy(update={"columns": len(columns), "cuts": len(cuts)})

@@ -1,5 +1,7 @@
 """Among plans of one cost: the last one first, then one that anchors less, then one with the same pilots."""
 
+from collections.abc import Mapping
+
 from planner.bpbc.heuristics import reinsert
 from planner.bpbc.workshop import Workshop
 from planner.carry import RouteFinder, published_routes, usual_duties
@@ -7,7 +9,7 @@ from planner.draft import Choices, Solution, solution_of
 from planner.first_come import first_come
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
-from planner.pilots.roster import Roster
+from planner.pilots.roster import Duty, Roster
 from planner.window.grid import Part
 
 
@@ -33,6 +35,8 @@ def _newly_staged(model: Model, column: Column) -> bool:
 def _with_usual_pilots(shop: Workshop, solution: Solution) -> Solution:
     """Leave movements with the pilots that they had, in each cluster of watches where that costs no more."""
     model, usual, duties = shop.model, usual_duties(shop.model), []
+    if model.station:
+        return _with_usual_duties(shop, solution, usual)
     for crews, jobs in shop.rostering.clusters([job for column in solution.columns for job in column.jobs]):
         found = Roster(model.crews, model.transfers, [duty for duty in solution.duties if duty.crew in crews])
         roster = Roster(model.crews, model.transfers)
@@ -40,5 +44,25 @@ def _with_usual_pilots(shop: Workshop, solution: Solution) -> Solution:
         kept = all(roster.add(job, usual.get((job.call, job.part))) for job in in_order)
         duties += roster.duties if kept and roster.cost <= found.cost else found.duties
     settled = solution_of(model, solution.columns, duties)
+    shop.incumbent.offer(settled)
+    return settled
+
+
+def _with_usual_duties(shop: Workshop, solution: Solution, usual: Mapping[tuple[int, int], Duty]) -> Solution:
+    """The same where pilots are people, for each group of duties that have swapped movements among themselves."""
+    choices, duties = Choices(shop.model, shop.model.listed_arcs, shop.budget), list(solution.duties)
+    groups: list[tuple[set[str | None], list[Duty]]] = []
+    for duty in solution.duties:
+        labels = {usual[job.call, job.part].label for job in duty.jobs if (job.call, job.part) in usual}
+        linked = [group for group in groups if group[0] & labels]
+        groups = [group for group in groups if not group[0] & labels]
+        groups.append((labels.union(*(g[0] for g in linked)), [duty, *(each for g in linked for each in g[1])]))
+    for labels, members in groups:
+        roster = choices.roster([duty for duty in duties if duty not in members])
+        jobs = sorted((job for duty in members for job in duty.jobs), key=lambda j: ((j.call, j.part) not in usual, j))
+        kept = labels and all(roster.add(job, usual.get((job.call, job.part))) for job in jobs) and roster.workable
+        if kept and roster.cost <= choices.roster(duties).cost + 1e-9:
+            duties = roster.duties
+    settled = solution_of(shop.model, solution.columns, duties)
     shop.incumbent.offer(settled)
     return settled

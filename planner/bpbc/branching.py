@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.arrays import Flags, Ints
 from planner.bpbc.master import Point
-from planner.bpbc.node import Feature, Node, Origin, Split
+from planner.bpbc.node import ORDERED, Feature, Node, Origin, Split
 from planner.network.arcs import Arcs
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
@@ -28,7 +28,14 @@ class Branching:
         places = {place: number for number, place in enumerate(dict.fromkeys(leg.target for leg in legs))}
         self._part = np.array([leg.part for leg in legs])
         self._to_part = np.array([leg.to_part for leg in legs])
-        self._place = np.array([places[leg.target] for leg in legs])
+        self._by_leg: dict[Feature, Ints] = {
+            "place": np.array([places[leg.target] for leg in legs]),
+            "leg": np.arange(len(legs)),
+        }
+        if model.stacks.quays:
+            self._by_leg["mark"] = np.array([leg.mooring.mark or 0 for leg in legs])
+        if model.stacks.gangs:
+            self._by_leg["handling"] = np.array([leg.handling for leg in legs])
         self._steps = np.array([NEVER if leg.kind == Kind.UNSERVED else leg.steps for leg in legs])
         self._features: dict[Column, dict[tuple[Feature, int], int]] = {}
 
@@ -46,6 +53,7 @@ class Branching:
             by_call[column.call].append((column, share))
         mixed = [(call, routes) for call, routes in by_call.items() if max(share for _, share in routes) < 1 - WHOLE]
         usual: list[tuple[Feature, int]] = [("place", 1), ("time", 1), ("time", Part.BERTH)]
+        usual += [(feature, 1) for feature in self._by_leg if feature in ORDERED]
         others: list[tuple[Feature, int]] = [(feature, part) for feature in ("time", "leg") for part in range(4)]
         splits: list[Split] = []
         for call, routes in mixed:
@@ -74,7 +82,7 @@ class Branching:
         positions = arcs.positions_of(split.subject)
         positions = positions[self._crosses(arcs.leg[positions], split.part)]
         values = self._values(arcs, positions, split.feature)
-        on_first = values <= split.value if split.feature == "time" else values == split.value
+        on_first = values <= split.value if split.feature in ORDERED else values == split.value
         first.alive, second.alive = node.alive.copy(), node.alive.copy()
         first.alive[positions[~on_first]] = False
         second.alive[positions[on_first]] = False
@@ -88,7 +96,7 @@ class Branching:
         if feature == "time":
             ends: Ints = arcs.start[positions] + self._steps[legs]
             return ends
-        return self._place[legs] if feature == "place" else legs
+        return self._by_leg[feature][legs]
 
     def _of(self, column: Column) -> dict[tuple[Feature, int], int]:
         if column not in self._features:
@@ -96,7 +104,7 @@ class Branching:
             for arc in column.route:
                 leg = arcs.leg.item(arc)
                 for part in range(self._part[leg], self._to_part[leg]):
-                    features["place", part], features["leg", part] = self._place.item(leg), leg
+                    features |= {(feature, part): values.item(leg) for feature, values in self._by_leg.items()}
                     features["time", part] = arcs.start.item(arc) + self._steps.item(leg)
         return self._features[column]
 
@@ -111,7 +119,7 @@ class Branching:
             if len(shares) < 2:
                 continue
             sides = list(shares.items())
-            if feature == "time":
+            if feature in ORDERED:
                 times = sorted(shares)
                 totals = np.cumsum([shares[time] for time in times]).tolist()
                 middles = (before if after >= NEVER else (before + after - 1) // 2 for before, after in pairwise(times))

@@ -1,12 +1,12 @@
 """Column and Benders cut generation at one node of the tree (Wu et al., Algorithm 1)."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from planner.arrays import Floats, ranks_within
+from planner.bpbc.duties import Priced
 from planner.bpbc.lifting import Lifting
 from planner.bpbc.limits import Meetings, capacity_row, overfilled_cells
 from planner.bpbc.master import OVERFLOW, Master, Point, Prices
@@ -14,7 +14,7 @@ from planner.bpbc.node import Node, Pricing, price
 from planner.bpbc.workshop import Workshop
 from planner.network.arcs import Arcs
 from planner.network.model import Column, Model
-from planner.network.rows import Row, on_cells, on_crews
+from planner.network.rows import Row, on_cells, on_crews, watch_rows
 
 _REDUCED_COST = 1e-6
 _VIOLATION = 1e-4
@@ -60,6 +60,7 @@ class Generation:
         self._model, self._subproblem, self._budget = shop.model, shop.subproblem, shop.budget
         model, columns = shop.model, shop.incumbent.solution.columns
         self.master = Master(model, shop.budget, 2 * max(column.cost for column in columns) + model.penalties.overdue)
+        self._duties = shop.duties
         self.pool = CutPool(model)
         self.columns_made = 0
         self._meetings, self._lifting = Meetings(model), Lifting(model)
@@ -67,8 +68,11 @@ class Generation:
         self._alive_by_id[-1] = True
         self._alive_ids = model.all_arcs.ids[:0]
         self._entries_after_ageing = 0
-        self.master.add_rows(_pilot_limits(model))
+        self.master.add_rows(watch_rows(model))
         self.master.add_columns(columns)
+        if duties := shop.duties:
+            self.master.add_rows(duties.count_rows())
+            self.master.add_columns(map(duties.column, shop.incumbent.solution.duties))
 
     def solve(self, arcs: Arcs, node: Node, cutoff: float, start: Prices | None = None) -> Outcome:
         """Raise the node's bound to its LP optimum, or to the cutoff. `start` is a guess at its prices."""
@@ -83,16 +87,22 @@ class Generation:
             self._age()
             if (point := self.master.solve()) is None:
                 break
-            pricing = price(self._model, arcs, node, point.prices, self._budget)
+            prices, duties = Priced(point.prices, [])
+            if self._duties:
+                prices, duties = self._duties.price(arcs, node, point, self.master.has_cover_row)
+            pricing = price(self._model, arcs, node, prices, self._budget)
             best = pricing if best is None or pricing.bound > best.bound else best
             node.bound = max(node.bound, best.bound)
             if node.bound >= cutoff:
                 break
-            if rounds >= _LEAST_ROUNDS and point.objective < cutoff and _is_smeared(point):
+            if rounds >= _LEAST_ROUNDS and point.objective < cutoff and not self._duties and _is_smeared(point):
                 return Outcome(point, best)
             columns = self._add_cheapest(arcs, pricing, point.call_prices)
+            columns += self._add(duties)
             rows = self._broken_limits(point) + self.pool.violated(point)
-            if not rows and self._model.classes and (point.objective < cutoff or not columns):
+            if self._duties:
+                rows += self._duties.team_rows(point.usage)
+            elif not rows and self._model.classes and (point.objective < cutoff or not columns):
                 rows = self._subproblem.violated_cuts(point.usage, point.duties, _VIOLATION)
             if self.add_rows(rows) or columns:
                 continue
@@ -112,7 +122,7 @@ class Generation:
         self.pool.cuts.update((row.key, row) for row in rows if row.kind == "cut")
         cells = (row.cells.item(0) for row in rows if row.kind == "capacity")
         self.master.add_columns(
-            Column(OVERFLOW, (), model.penalties.overfilled_step, ((cell, 1),), ())
+            Column(OVERFLOW, (), model.penalties.overfilled_step, (), (), frees=((cell, 1),))
             for cell in cells
             if model.soft[cell // model.steps]
         )
@@ -127,7 +137,10 @@ class Generation:
         chosen = first[(ranks_within(calls, reduced) < _COLUMNS_PER_CALL) & (reduced < -tolerance)]
         if not len(chosen):
             return 0
-        added = self.master.add_columns(map(self._model.column, arcs.routes(arcs.trace(pricing.values, chosen))))
+        return self._add(map(self._model.column, arcs.routes(arcs.trace(pricing.values, chosen))))
+
+    def _add(self, columns: Iterable[Column]) -> int:
+        added = self.master.add_columns(columns)
         self.columns_made += added
         return added
 
@@ -145,15 +158,3 @@ def _is_smeared(point: Point) -> bool:
     """Where waiting is cheap, the LP spreads calls thinly to save fractions of pilots. Branching ends that sooner."""
     many_routes = len(point.support) > _SMEARED_ROUTES_PER_CALL * len(point.call_prices)
     return many_routes and point.artificial < 1e-7 and bool(np.any(np.abs(point.duties - point.duties.round()) > 0.01))
-
-
-def _pilot_limits(model: Model) -> list[Row]:
-    """A watch can have fewer pilots left than duties under way."""
-    by_watch = defaultdict(list)
-    for index, crew in enumerate(model.crews):
-        by_watch[crew.watch].append(index)
-    return [
-        Row("watch", watch, np.empty(0, dtype=int), np.empty(0), watch.pilots, tuple((crew, 1.0) for crew in members))
-        for watch, members in by_watch.items()
-        if sum(model.crews[crew].most for crew in members) > watch.pilots
-    ]

@@ -30,6 +30,8 @@ def complete(
             if wanting and (shop.budget.spent or not draft.insert(call, guide)):
                 return None
     solution = draft.solution()
+    if shop.duties:
+        return solution
     return solution and solution_of(shop.model, solution.columns, shop.rostering.trimmed(solution.duties))
 
 

@@ -4,6 +4,7 @@ import math
 
 from planner.draft import Solution, overfills_only_by_force
 from planner.network.model import Model
+from planner.pilots.roster import cost_of
 
 
 class Incumbent:
@@ -45,6 +46,6 @@ class Incumbent:
         model, cost = self._model, self._sunk
         for column in solution.columns:
             voyage = model.window.voyages[column.call]
-            moves = [*(() if voyage.undirected else voyage.past), *model.moves(column.route)]
+            moves = [*voyage.past[:-1], *model.moves(column.route, resumed=True)]
             cost += sum(voyage.terms.charges(moves)) if moves or voyage.past else voyage.call.unserved_cost
-        return cost + sum(model.crews[duty.crew].cost for duty in solution.duties)
+        return cost + cost_of(model.crews, solution.duties)

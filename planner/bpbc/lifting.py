@@ -21,7 +21,7 @@ _MOST_WATCHES = 4  # in one run
 class Lifting:
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._tracks = np.array([t for key, t in model.tracks.index.items() if isinstance(key, Piloted)], dtype=int)
+        self._tracks = np.array(list(model.tracks.of_kind(Piloted).values()), dtype=int)
         first, until = (np.array([getattr(c.watch, end) for c in model.crews], dtype=int) for end in ("start", "end"))
         edges = np.unique(np.clip([*first, *until], 0, model.steps - 1)).tolist()
         runs = [(a, b) for i, a in enumerate(edges) for b in edges[i + 1 : i + 1 + _MOST_WATCHES]]

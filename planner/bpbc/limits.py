@@ -13,12 +13,33 @@ _VIOLATION = 1e-6
 
 
 def capacity_row(model: Model, cell: int) -> Row:
-    return Row("capacity", cell, np.array([cell]), np.ones(1), model.capacity[cell // model.steps])
+    return Row("capacity", cell, np.array([cell]), np.ones(1), model.room[divmod(cell, model.steps)])
 
 
 def overfilled_cells(model: Model, usage: Floats) -> list[int]:
     """The middle of each peak of usage above capacity."""
-    over = np.round(usage.reshape(-1, model.steps) - model.capacity[:, None], 7).ravel()
+    table = np.round(usage.reshape(-1, model.steps) - model.room, 7)
+    for quay in model.stacks.quays.values():
+        table[quay] = _crests(table[quay])
+    return _peaks(table.ravel())
+
+
+def _crests(over: Floats) -> Floats:
+    """Vessels that overlap on a quay do so on a row of segments. At each step, keep the middle of each peak."""
+    if over.max() <= _VIOLATION:
+        return over
+    kept = np.zeros_like(over)
+    for step in np.flatnonzero(over.max(axis=0) > _VIOLATION).tolist():
+        if step and np.array_equal(over[:, step], over[:, step - 1]):
+            kept[:, step] = kept[:, step - 1]
+        else:
+            middles = _peaks(np.append(over[:, step], 0))
+            kept[middles, step] = over[middles, step]
+    return kept
+
+
+def _peaks(over: Floats) -> list[int]:
+    """The last value must not be above capacity."""
     cells = np.flatnonzero(over > _VIOLATION)
     if not len(cells):
         return []
@@ -37,7 +58,7 @@ class Meetings:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._keys = {track: key for key, track in model.tracks.index.items() if isinstance(key, WideEntry)}
+        self._keys = {track: key for key, track in model.tracks.of_kind(WideEntry).items()}
         self._tracks = np.array(list(self._keys), dtype=int)
         chart, keys = model.window.chart, self._keys.values()
         self._lanes = np.array([2 * list(chart.channels).index(key.channel) + key.inbound for key in keys], dtype=int)

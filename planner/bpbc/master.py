@@ -15,12 +15,13 @@ from scipy.sparse import csr_array
 from planner.arrays import Flags, Floats, Ints, ranges, ranks_within
 from planner.lp import new_lp, solve_lp
 from planner.network.model import Column, Model
-from planner.network.rows import Row, on_cells, on_crews
+from planner.network.rows import Row, cover_rows, on_cells, on_crews
 from planner.stop import Budget
 
 _Item = TypeVar("_Item")
 _BASIC = 1
 OVERFLOW = -1  # in place of a call, on a column that pays to overfill a cell
+DUTY = -2
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Point:
     usage: Floats
     call_prices: Floats
     prices: Prices
+    duty_support: list[tuple[Column, float]]
 
 
 class Master:
@@ -77,6 +79,8 @@ class Master:
         self._row_cells = on_cells([], self._model.cells)
         self._cell_rows = self._row_cells.T.tocsr()
         self._limits = np.empty(0)
+        self._equal: Flags = np.empty(0, dtype=bool)
+        self.has_cover_row = np.zeros(self._model.cells if self._model.tasks else 0, dtype=bool)
         self._entries = 0
         self._primal_feasible = False
         self._lp = lp = new_lp()
@@ -88,18 +92,19 @@ class Master:
     def add_columns(self, columns: Iterable[Column]) -> int:
         new = []
         for column in columns:
-            if (key := column.route or column.spans) not in self._known:
+            if (key := column.route or (column.spans, column.frees, column.cost)) not in self._known:
                 self._known.add(key)
                 new.append(column)
         if not new:
             return 0
-        first, count = np.array([span for column in new for span in column.spans], dtype=int).reshape(-1, 2).T
-        sizes = np.append(0, np.cumsum(count))[np.cumsum([0, *(len(column.spans) for column in new)])]
-        amounts = np.repeat([-1.0 if column.call == OVERFLOW else 1.0 for column in new], np.diff(sizes))
-        cells = csr_array((amounts, ranges(first, count), sizes), shape=(len(new), self._model.cells))
+        if self._model.tasks:
+            feasible = self._primal_feasible
+            self.add_rows(cover_rows(self._model, new, self.has_cover_row))
+            self._primal_feasible = feasible
+        cells = cells_of(self._model, new)
         entries = _entry_lists(cells @ self._cell_rows, self._calls)
         for column, own in zip(new, entries, strict=True):
-            if column.call != OVERFLOW:
+            if column.call >= 0:
                 own.append((column.call, 1.0))
         self._lp.addCols(entries, [column.cost for column in new])
         added = sum(map(len, entries))
@@ -122,7 +127,11 @@ class Master:
         entries = _entry_lists((self._column_cells @ cells.T).T.tocsr(), self._first_route)
         for row, own in zip(new, entries, strict=True):
             own += row.crews
-        self._lp.addRows(entries, [-self._lp.infinity()] * len(new), [float(row.limit) for row in new])
+        equal = [row.kind == "cover" for row in new]
+        least = [0.0 if each else -self._lp.infinity() for each in equal]
+        self._lp.addRows(entries, least, [float(row.limit) for row in new])
+        self._equal = np.append(self._equal, equal)
+        self.has_cover_row[[row.cells.item(0) for row in new if row.kind == "cover"]] = True
         added = sum(map(len, entries))
         self._entries += added
         self._budget.work += 6e-4 + 4e-9 * self._column_cells.nnz + 3e-7 * added
@@ -161,7 +170,7 @@ class Master:
         primal, dual = np.array(lp.getPrimal()), np.array(lp.getDual())
         shares = primal[self._first_route :]
         used = np.flatnonzero(shares > 1e-8)
-        multipliers = np.maximum(0, -dual[self._calls :])
+        multipliers = np.where(self._equal, -dual[self._calls :], np.maximum(0, -dual[self._calls :]))
         self._column_used[used] = self.solves
         self._row_used[multipliers > 1e-9] = self.solves
         edges = self._column_cells.indptr
@@ -169,11 +178,12 @@ class Master:
         entries = ranges(edges[used], sizes)
         amounts = self._column_cells.data[entries] * np.repeat(shares[used], sizes)
         self._budget.work += 1.5e-4 + 1e-7 * len(primal)
+        support = [(self.columns[i], shares.item(i)) for i in used.tolist()]
         return Point(
-            objective=lp.getObjVal(),
+            objective=lp.getObjVal() + self._model.standing_cost,
             duties=primal[: self._crews],
             artificial=float(primal[self._crews : self._first_route].sum()),
-            support=[(self.columns[i], shares.item(i)) for i in used.tolist() if self.columns[i].call != OVERFLOW],
+            support=[each for each in support if each[0].call >= 0],
             usage=np.bincount(self._column_cells.indices[entries], amounts, self._model.cells).astype(
                 float, copy=False
             ),
@@ -181,20 +191,22 @@ class Master:
             prices=Prices(
                 self._cell_rows @ multipliers,
                 self._crew_costs + multipliers @ self._row_crews,
-                -float(multipliers @ self._limits),
+                self._model.standing_cost - float(multipliers @ self._limits),
             ),
+            duty_support=[each for each in support if each[0].call == DUTY],
         )
 
     def trial(self) -> float | None:
         """The LP's objective alone."""
         solved = solve_lp(self._lp, self._budget, self._entries)
-        return self._lp.getObjVal() if solved else None
+        return self._lp.getObjVal() + self._model.standing_cost if solved else None
 
     def cheapest_columns(self, per_call: int) -> list[Column]:
         """Each call's routes of least reduced cost, straight after a solve."""
         reduced = np.array(self._lp.getRedcost())[self._first_route :]
         ranks = ranks_within(np.array([column.call for column in self.columns]), reduced)
-        return _where(self.columns, ranks < per_call)
+        duties = np.array([column.call == DUTY for column in self.columns])
+        return _where(self.columns, ranks < per_call * np.where(duties, self._calls, 1))
 
     def mattered(self, since: int) -> tuple[list[Column], list[Row]]:
         """The columns that had a share, and the rows that had a price, after so many solves."""
@@ -206,9 +218,14 @@ class Master:
         """Drop what lies outside the basis and has not mattered for so many solves."""
         column_status, row_status = map(np.array, self._lp.getBase())
         keep_column = (self.solves - np.abs(self._column_used) < solves) & self._enabled
-        keep_column |= (column_status[self._first_route :] == _BASIC) | (self._arc_ids[:, 0] < 0)
+        keep_column |= (column_status[self._first_route :] == _BASIC) | [c.call == OVERFLOW for c in self.columns]
         keep_row = (self.solves - np.abs(self._row_used) < solves) | (row_status[self._calls :] != _BASIC)
-        columns, rows = _where(self.columns, keep_column), _where(self.rows, keep_row)
+        columns = _where(self.columns, keep_column)
+        if self._model.tasks:
+            held = {row.key for row in cover_rows(self._model, columns)}
+            keep_row |= [row.key in held for row in self.rows]
+        keep_row |= [row.kind in ("watch", "count") for row in self.rows]
+        rows = _where(self.rows, keep_row)
         enabled, column_used, row_used = self._enabled, self._column_used, self._row_used
         self._reset()
         self.add_rows(rows)
@@ -228,6 +245,16 @@ class Master:
     @property
     def entries(self) -> int:
         return self._entries
+
+
+def cells_of(model: Model, columns: Sequence[Column]) -> csr_array:
+    """How much of each cell each column takes."""
+    spans = [span for column in columns for span in (*column.spans, *column.frees)]
+    first, count = np.array(spans, dtype=int).reshape(-1, 2).T
+    ends = np.cumsum([0, *(len(part) for column in columns for part in (column.spans, column.frees))])
+    edges = np.append(0, np.cumsum(count))[ends]
+    amounts = np.repeat(np.tile([1.0, -1.0], len(columns)), np.diff(edges))
+    return csr_array((amounts, ranges(first, count), edges[::2]), shape=(len(columns), model.cells))
 
 
 def _where(items: Sequence[_Item], flags: Flags) -> list[_Item]:

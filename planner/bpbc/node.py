@@ -11,13 +11,15 @@ from planner.network.arcs import Arcs, Values
 from planner.network.model import Model
 from planner.stop import Budget
 
-Feature = Literal["duties", "place", "time", "leg"]
+Feature = Literal["duties", "place", "time", "leg", "mark", "handling"]
+ORDERED = ("time", "mark", "handling")
 
 
 @dataclass(frozen=True)
 class Split:
     """On duties: at most `value` for a crew, or more. On a call: whether the arc that leaves or passes `part` has this
-    target place or leg, or ends by this time. `share` is the weight of the LP solution on the first side.
+    target place or leg, or has at most this end time, mark or handling time.
+    `share` is the weight of the LP solution on the first side.
     """
 
     feature: Feature
@@ -81,5 +83,5 @@ def capacity_prices(model: Model, cells: Floats) -> Prices:
     """Prices on the capacity rows alone."""
     limited = np.isfinite(model.capacity)
     table = cells.reshape(-1, model.steps) * limited[:, None]
-    constant = -float(model.capacity[limited] @ table[limited].sum(axis=1))
+    constant = -float((model.room[limited] * table[limited]).sum())
     return Prices(table.ravel(), np.array([float(crew.cost) for crew in model.crews]), constant)

@@ -12,12 +12,10 @@ from planner.bpbc.heuristics import round_point
 from planner.bpbc.master import Point
 from planner.bpbc.node import Node, Pricing, Split
 from planner.bpbc.pseudocosts import Pseudocosts
+from planner.bpbc.settlement import Settlement
 from planner.bpbc.workshop import Workshop
-from planner.draft import Choices, solution_of
+from planner.draft import Choices
 from planner.network.arcs import Arcs
-from planner.network.model import Column
-from planner.pilots.crews import Job
-from planner.pilots.roster import Duty, Roster
 
 _STRONG_TRIALS = 4
 _ROUND_EVERY = 25  # nodes
@@ -31,7 +29,7 @@ class Tree:
         self._fixed_for = math.inf
         self._open: list[tuple[float, int, Node]] = []
         self._order = count()
-        self._pseudocosts = Pseudocosts()
+        self._pseudocosts, self._settlement = Pseudocosts(), Settlement(shop)
         self._least_discarded = math.inf
         self.nodes = 0
         self._push(root)
@@ -88,7 +86,7 @@ class Tree:
             return None
         splits, route_splits = branching.on_duties(point), branching.on_routes(point)
         if not route_splits:
-            splits = self._settle(node, point, splits)
+            splits = self._settlement.settle(self._arcs, node, point, outcome.best, splits)
         elif self.nodes % _ROUND_EVERY == 0:
             self._incumbent.offer(round_point(self._shop, self._choices, point))
         splits = splits or route_splits
@@ -121,39 +119,3 @@ class Tree:
                 self._pseudocosts.learn(child.origin, objective)
                 scores[split] *= max(1e-3, objective - point.objective)
         return max(splits, key=scores.__getitem__)
-
-    def _settle(self, node: Node, point: Point, splits: list[Split]) -> list[Split]:
-        """Each call has one route: give them whole duties. If those cost more than the LP's, split further."""
-        model, rostering = self._shop.model, self._shop.rostering
-        columns = [column for column, share in point.support if share > 0.5]
-        counts = np.ceil(point.duties - 1e-6).astype(int).tolist()
-        staffed: list[list[Duty] | None] = []
-        short, proved = None, True
-        for crews, jobs in rostering.clusters([job for column in columns for job in column.jobs]):
-            allowed = {crew: counts[crew] for crew in crews}
-            duties = rostering.within(jobs, allowed)
-            if duties is None and not splits:
-                duties, sure = rostering.cheapest(jobs, allowed)
-                if duties is None:
-                    short = allowed, jobs
-                    duties, also_sure = rostering.cheapest(jobs)
-                    proved &= sure and also_sure
-            staffed.append(duties)
-        roster = Roster(model.crews, model.transfers, [duty for duties in staffed for duty in duties or ()])
-        if None not in staffed and roster.workable:
-            self._incumbent.offer(solution_of(model, columns, roster.duties))
-        if splits or short is None or not proved:
-            return splits
-        if split := self._away_from(node, columns, *short):
-            return [split]
-        node.bound = math.inf
-        return []
-
-    def _away_from(self, node: Node, columns: list[Column], counts: dict[int, int], jobs: list[Job]) -> Split | None:
-        """A split that leads away from jobs which so many duties cannot do. None if the node holds nothing else."""
-        involved = {job.call for job in jobs}
-        for column in columns:
-            suspect = column.call in involved or self._shop.subproblem.exact
-            if suspect and (split := self._shop.branching.around(self._arcs, node, column)):
-                return split
-        return next((Split("duties", crew, 0, n, 1) for crew, n in counts.items() if node.most[crew] > n), None)

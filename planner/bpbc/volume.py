@@ -20,7 +20,7 @@ class CapacityDual:
         model = shop.model
         limited = np.isfinite(model.capacity)
         self._cells = np.flatnonzero(np.repeat(limited, model.steps))
-        self.capacity = np.repeat(model.capacity[limited], model.steps)
+        self.capacity = model.room[limited].ravel()
         self.ceiling = np.repeat(np.where(model.soft, model.penalties.overfilled_step, np.inf)[limited], model.steps)
 
     def own(self, by_cell: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """What every stage of one solve shares."""
 
 from planner.bpbc.branching import Branching
+from planner.bpbc.duties import DutyPricing
 from planner.bpbc.incumbent import Incumbent
 from planner.draft import Solution
 from planner.network.model import Model
@@ -14,4 +15,5 @@ class Workshop:
         self.incumbent = Incumbent(model, start, budget.stop.gap)
         self.subproblem = Subproblem(model, budget)
         self.rostering = self.subproblem.rostering
+        self.duties = DutyPricing(model, budget) if model.station else None
         self.branching = Branching(model)

@@ -77,6 +77,11 @@ class Arcs:
 
     def excess(self, values: Values) -> Floats:
         """How much more the cheapest route through each arc costs than its call's cheapest of all."""
+        excess: Floats = self._before(values)[:-2] + values.onward
+        return excess
+
+    def _before(self, values: Values) -> Floats:
+        """The least that it costs to get to each arc, less its call's cheapest whole route."""
         first = slice(self.part_edges[1])
         cheapest = np.where(np.isfinite(values.cheapest), values.cheapest, 0)
         before = np.full(len(self) + 2, np.inf)
@@ -85,8 +90,19 @@ class Arcs:
             if part is not first:
                 before[part] = running_minimum(before[part], -self.stay[part])
             np.minimum.at(before, self.following[part], before[part] + values.own[part])
-        excess: Floats = before[:-2] + values.onward
-        return excess
+        return before
+
+    def routes_through(self, values: Values, positions: Ints) -> list[Route]:
+        """The cheapest route through each of these arcs, which must lie on some route."""
+        before = self._before(values)
+        leads = np.flatnonzero(before[:-2] + values.own == before[self.following])
+        leads = leads[np.argsort(self.following[leads], kind="stable")]
+        reached, routes = self.following[leads], self.routes(self.trace(values, positions))
+        for number, arc in enumerate(positions.tolist()):
+            while arc >= self.part_edges[1]:
+                arc = leads.item(int(reached.searchsorted(arc, side="right")) - 1)
+                routes[number] = self.ids.item(arc), *routes[number]
+        return routes
 
     def best_first_arcs(self, values: Values, by_leg: bool = False) -> Ints:
         """The earliest cheapest first arc of each call, or of each leg."""

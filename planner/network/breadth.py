@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
+from planner.network.moorings import count_moorings
 from planner.stop import Stop
-from planner.window.grid import NEVER
+from planner.window.grid import NEVER, Part
 from planner.window.window import Voyage, Window
 
 _FIRST_MINUTES = 10 * 60
@@ -32,7 +33,7 @@ class Breadth:
 
     usual: int
     most: int
-    berths: int  # at most so many for each call
+    berths: int  # at most so many for each call, counting each mark and crane profile
     anchorages: int = NEVER
     wide: frozenset[str] = frozenset()
 
@@ -41,7 +42,7 @@ class Breadth:
         """It depends on the stopping rule, not on the clock, so that runs repeat."""
         allowed = 1 + min(limit for limit in (stop.seconds, stop.work, 1e9) if limit is not None)
         chart = window.chart
-        stays = [len(voyage.terms.stays) for voyage in window.voyages if not voyage.past]
+        stays = [count_moorings(window, voyage) for voyage in window.voyages if _has_berth_to_find(voyage)]
 
         def legs() -> int:
             return max(1, 2 * (len(chart.ways) + anchorages) * sum(min(count, berths) for count in stays))
@@ -82,6 +83,10 @@ class Breadth:
         if self.berths < 2 * _LEAST_BERTHS:
             return None
         return replace(self, usual=2 * self.usual, most=2 * self.most, berths=self.berths // 2)
+
+
+def _has_berth_to_find(voyage: Voyage) -> bool:
+    return not voyage.past or voyage.past[-1].to_part == Part.INWARD_ANCHORAGE
 
 
 def all_chances(window: Window, voyage: Voyage) -> int:

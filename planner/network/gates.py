@@ -45,7 +45,7 @@ class Gates:
         """Starts in a watch that has pilots, and that leave room for the rest."""
         if job_class not in self._piloted:
             flags = np.full(self.steps, self._window.port.pilotage is None)
-            for watch in {crew.watch for crew in self.crews}:
+            for watch in {crew.watch for crew in self.crews if not job_class.barred & crew.post.licence}:
                 before_rest = watch.start, min(watch.end, watch.rest_latest - job_class.steps + 1)
                 for first, until in before_rest, (watch.rest_earliest + watch.rest, watch.end):
                     flags[max(0, first) : max(0, until)] = True

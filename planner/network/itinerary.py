@@ -1,5 +1,7 @@
 """The legs that one call's route can be made of, from where the vessel is to the sea."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
@@ -7,16 +9,19 @@ from planner.fields import SEA
 from planner.network.breadth import Breadth, all_chances
 from planner.network.gates import Gates
 from planner.network.legs import Kind, Leg
+from planner.network.moorings import count_moorings, fresh_moorings, resumed_moorings
 from planner.network.penalties import Penalties
 from planner.network.tariff import Tariff
-from planner.pilots.crews import JobClass
+from planner.pilots.crews import JobClass, barred_licences
 from planner.window.chart import fits
-from planner.window.grid import NEVER, Part
+from planner.window.grid import NEVER, Mooring, Move, Part
 from planner.window.water import TOLERANCE_M, tide_needed_m
 from planner.window.window import Window
 
 # A vessel at anchor is offered berths for at least two tides after the first that could take it.
 _PATIENCE_MINUTES = 26 * 60
+_WHOLE_BERTH = Mooring()
+_Spot = tuple[str, Mooring]  # a place, and the mooring there without its profile
 
 
 class Itinerary:
@@ -26,6 +31,7 @@ class Itinerary:
         self._breadth, self._most_berths = breadth.steps_for(window, self._voyage), breadth.berths
         self._call, self._terms = self._voyage.call, self._voyage.terms
         self._tariff = Tariff(window, self._voyage, penalties)
+        self._barred = barred_licences(window.port, self._call)
         self._in_port = bool(self._voyage.past)
         # A vessel that could wait outside seldom waits as long again to leave.
         whole = self._in_port or self._breadth >= all_chances(window, self._voyage)
@@ -43,7 +49,7 @@ class Itinerary:
         self._anchorages = [a.id for a in self._chart.anchorages.values() if a.capacity and fits(self._call, a)]
         self._most_anchorages = breadth.anchorages
         self._timetables: dict[tuple[Part, Part, str | None, int, int, int], tuple[Ints, Floats]] = {}
-        self._arrivals: dict[Part, dict[str, tuple[int, int]]] = {part: {} for part in Part}
+        self._arrivals: dict[Part, dict[_Spot, tuple[int, int]]] = {part: {} for part in Part}
         self._legs: list[Leg] = []
 
     def legs(self) -> list[Leg]:
@@ -54,7 +60,7 @@ class Itinerary:
             self._end(Kind.UNSERVED, Part.APPROACH, SEA, 0, self._call.unserved_cost)
         if self._terms.stays:
             self._come_in()
-        for anchorage in self._arrivals[Part.INWARD_ANCHORAGE]:
+        for anchorage, _ in self._arrivals[Part.INWARD_ANCHORAGE]:
             self._hold(Part.INWARD_ANCHORAGE, anchorage, 1.25)
         self._unberth()
         self._weigh_anchor()
@@ -73,17 +79,29 @@ class Itinerary:
                 for part, place in places
             ]
         for move in moves:
-            arrival = move.end - self._now
-            steps = max(0, arrival)
-            leg = Leg(Kind.RESUME, self._index, Part.APPROACH, move.to_part, SEA, move.target, *_once(0, 0), move=move)
-            leg.steps, leg.costs[0] = steps, sum(self._terms.charges([move]))
+            moorings, unlisted = [move.mooring], None
             if move.to_part == Part.BERTH:
-                leg.handling = max(0, arrival + self._terms.stays[move.target].handling - steps)
-            closures = self._window.closures.get(move.target, ())
-            if len(moves) > 1 and any(first <= move.end + leg.handling and move.end < end for first, end in closures):
-                leg.costs[0] += self._penalties.held
-            self._legs.append(leg)
-            self._arrive(move.to_part, move.target, steps + leg.handling, steps + leg.handling)
+                moorings, unlisted = resumed_moorings(self._window, self._voyage, move, self._breadth)
+            for mooring in moorings:
+                self._resume_with(move._replace(mooring=mooring), may_avoid_closures=len(moves) > 1)
+            if unlisted is not None:
+                stay, charges = self._terms.stays[move.target], self._terms.charges([move])
+                cost = charges.waiting + stay.cost + stay.rate * (unlisted - stay.handling)
+                ready = max(0, move.end - self._now + unlisted)
+                self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._tariff.least_to_sea(Part.BERTH, ready))
+
+    def _resume_with(self, move: Move, may_avoid_closures: bool) -> None:
+        arrival, charges = move.end - self._now, self._terms.charges([move])
+        once = _once(0, charges.waiting + charges.lateness + charges.handling)
+        leg = Leg(Kind.RESUME, self._index, Part.APPROACH, move.to_part, SEA, move.target, *once, move=move)
+        leg.steps = max(0, arrival)
+        if move.to_part == Part.BERTH:
+            leg.mooring = move.mooring
+            leg.handling = max(0, arrival + self._terms.stays[move.target].steps_of(move.mooring) - leg.steps)
+        closures = self._window.closures.get(move.target, ())
+        if may_avoid_closures and any(first <= move.end + leg.handling and move.end < end for first, end in closures):
+            leg.costs[0] += self._penalties.held
+        self._add(leg)
 
     def _come_in(self) -> None:
         terms, chart, now = self._terms, self._chart, self._now
@@ -93,7 +111,7 @@ class Itinerary:
         passages = [chart.passage(berth, way) for berth in terms.stays for way in chart.ways]
         latest_unberth = min(terms.latest_unberth, terms.latest_departure) - now
         latest = min(terms.latest_berthing - now, latest_unberth - shortest)
-        first_entry, last_entry = max(0, terms.eta - now), terms.latest_entry - now
+        first_entry, last_entry = max(0, terms.earliest_entry - now), terms.latest_entry - now
         earliest = terms.earliest_berthing - now
         if self._in_port:
             soonest = max(earliest, *(first for first, _ in self._arrivals[Part.INWARD_ANCHORAGE].values()))
@@ -102,29 +120,30 @@ class Itinerary:
         else:
             if not self._anchorages:
                 latest = min(latest, last_entry + max(passages))
-            horizon = self._chance(True, max(first_entry, earliest - min(passages)), self._breadth) + max(passages)
+            wanted = max(first_entry, earliest - min(passages))
+            horizon = self._chance(True, wanted, self._breadth + self._slow_steaming(wanted)) + max(passages)
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "end"), self._tariff.pinned_berthing))
         if horizon < latest and (self._in_port or self._floats_from(first_entry)):
-            cost = min(stay.cost for stay in terms.stays.values())
+            cost = self._least_cost(terms.stays)
             cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due) + self._tariff.unpinned_if_later()
             self._end(
                 Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._tariff.least_to_sea(Part.BERTH, horizon + 1 + shortest)
             )
-        latest, berths = min(latest, horizon), self._listed_berths()
+        latest, berths = min(latest, horizon), self._listed_moorings()
         for way in () if self._in_port else chart.ways:
-            for berth in berths:
+            for berth, mooring in berths:
                 steps = chart.passage(berth, way)
                 first, last = max(first_entry, earliest - steps), min(last_entry, latest - steps)
-                self._move(Part.APPROACH, Part.BERTH, SEA, berth, way, steps, first, last)
+                self._move(Part.APPROACH, Part.BERTH, SEA, berth, way, steps, first, last, mooring)
             for anchorage in self._anchorages:
                 steps = chart.passage(anchorage, way)
                 last = min(last_entry, latest - steps)
                 self._move(Part.APPROACH, Part.INWARD_ANCHORAGE, SEA, anchorage, way, steps, first_entry, last)
-        for anchorage, (ready, _) in self._arrivals[Part.INWARD_ANCHORAGE].items():
-            for berth in berths:
+        for (anchorage, _), (ready, _) in self._arrivals[Part.INWARD_ANCHORAGE].items():
+            for berth, mooring in berths:
                 if (shift := chart.shifting(anchorage, berth)) is not None:
-                    first = max(ready, earliest - shift)
-                    self._move(Part.INWARD_ANCHORAGE, Part.BERTH, anchorage, berth, None, shift, first, latest - shift)
+                    first, last = max(ready, earliest - shift), latest - shift
+                    self._move(Part.INWARD_ANCHORAGE, Part.BERTH, anchorage, berth, None, shift, first, last, mooring)
 
     def _list_anchorages(self) -> None:
         """All, unless the window is too large for the time allowed: then the last plan's, and others in turn."""
@@ -133,7 +152,31 @@ class Itinerary:
             usual = {move.target for move in self._voyage.published.values()}
             turn = self._index % len(suitable)
             self._anchorages = [a for n, a in enumerate(suitable) if a in usual or (n - turn) % len(suitable) < most]
-            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, min(stay.cost for stay in self._terms.stays.values()))
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(self._terms.stays))
+
+    def _least_cost(self, berths: Iterable[str]) -> float:
+        """Of handling at one of these berths, and of fuel."""
+        fuel = 0 if self._in_port else self._terms.fuel_cost(self._terms.latest_entry)
+        return fuel + min(self._terms.stays[berth].cost for berth in berths)
+
+    def _slow_steaming(self, since: int) -> int:
+        """Steps for which a later entry goes on saving more fuel than the wait costs."""
+        terms = self._terms
+        if not terms.approach or not terms.fuel_rate:
+            return 0
+        entries = np.arange(self._now + since, max(self._now + since, terms.latest_entry) + 1)
+        return int(np.argmin(terms.fuel_costs(entries) + terms.wait_rate * entries))
+
+    def _listed_moorings(self) -> list[_Spot]:
+        berths, listed, thinned = self._listed_berths(), [], []
+        most = NEVER if count_moorings(self._window, self._voyage) <= self._most_berths else self._most_berths
+        for berth in berths:
+            moorings, unlisted = fresh_moorings(self._window, self._voyage, berth, max(1, most // len(berths)))
+            listed += [(berth, mooring) for mooring in moorings]
+            thinned += [berth] * (unlisted is not None)
+        if thinned:
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(thinned))
+        return listed
 
     def _listed_berths(self) -> list[str]:
         """All, unless the window is too large for the time allowed: then the cheapest half, and a spread of others."""
@@ -146,7 +189,7 @@ class Itinerary:
         usual = self._voyage.published_berth, self._call.pin.berth if self._call.pin else None
         cheapest = sorted(in_turn, key=lambda berth: stays[berth].cost)[: most // 2]
         listed = list(dict.fromkeys(berth for berth in (*usual, *cheapest, *in_turn) if berth in stays))[:most]
-        self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, min(stays[name].cost for name in names if name not in listed))
+        self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(name for name in names if name not in listed))
         return [name for name in names if name in listed]
 
     def _unberth(self) -> None:
@@ -155,7 +198,8 @@ class Itinerary:
         if not stops:
             return
         if not terms.handling_is_known:
-            self._hold(Part.BERTH, next(iter(stops)), 1)
+            for berth, mooring in stops:
+                self._hold(Part.BERTH, berth, 1, mooring)
             return
         latest = NEVER if self._in_port else min(terms.latest_unberth, terms.latest_departure) - now
         last_ready = max(terms.earliest_unberth - now, *(last for _, last in stops.values()))
@@ -163,20 +207,23 @@ class Itinerary:
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "start")))
         goes_later = horizon < latest and self._floats_from(horizon)
         least = self._tariff.least_to_sea(Part.BERTH, horizon + 1) if goes_later else 0
-        for berth, (ready, _) in stops.items():
+        for (berth, mooring), (ready, _) in stops.items():
+            self._hold(Part.BERTH, berth, 1.1 if mooring.stalled else 1, mooring)
+            if mooring.stalled:
+                continue
             first, last = max(ready, terms.earliest_unberth - now), min(latest, horizon)
             for way in chart.ways:
                 steps = chart.passage(berth, way)
-                self._move(Part.BERTH, Part.GONE, berth, SEA, way, steps, first, min(last, self._last_exit(steps)))
+                last_exit = min(last, self._last_exit(steps))
+                self._move(Part.BERTH, Part.GONE, berth, SEA, way, steps, first, last_exit, mooring)
             for anchorage in self._anchorages:
                 if (shift := chart.shifting(anchorage, berth)) is not None:
-                    self._move(Part.BERTH, Part.OUTWARD_ANCHORAGE, berth, anchorage, None, shift, first, last)
-            self._hold(Part.BERTH, berth, 1)
+                    self._move(Part.BERTH, Part.OUTWARD_ANCHORAGE, berth, anchorage, None, shift, first, last, mooring)
             if goes_later:
-                self._end(Kind.BEYOND, Part.BERTH, berth, horizon + 1, least)
+                self._end(Kind.BEYOND, Part.BERTH, berth, horizon + 1, least, mooring)
 
     def _weigh_anchor(self) -> None:
-        for anchorage, (ready, last_ready) in self._arrivals[Part.OUTWARD_ANCHORAGE].items():
+        for (anchorage, _), (ready, last_ready) in self._arrivals[Part.OUTWARD_ANCHORAGE].items():
             horizon = self._chance(False, last_ready, self._breadth_out)
             horizon = self._within_reach(max(horizon, self._published(Part.OUTWARD_ANCHORAGE, "start")))
             for way in self._chart.ways:
@@ -194,9 +241,18 @@ class Itinerary:
                 )
 
     def _move(
-        self, part: Part, to_part: Part, origin: str, target: str, way: str | None, steps: int, first: int, last: int
+        self,
+        part: Part,
+        to_part: Part,
+        origin: str,
+        target: str,
+        way: str | None,
+        steps: int,
+        first: int,
+        last: int,
+        mooring: Mooring = _WHOLE_BERTH,
     ) -> None:
-        job_class = JobClass(int(part == Part.APPROACH), int(to_part == Part.GONE), steps)
+        job_class = JobClass(int(part == Part.APPROACH), int(to_part == Part.GONE), steps, self._barred)
         key = part, to_part, way, steps, first, last
         if key not in self._timetables:
             starts = first + np.flatnonzero(self._possible(job_class, way, first, max(first, last + 1)))
@@ -206,14 +262,14 @@ class Itinerary:
             return
         handling = 0
         if to_part == Part.BERTH:
-            handling, cost = self._terms.stays[target]
-            if self._voyage.published_berth not in (None, target):
+            stay = self._terms.stays[target]
+            handling, cost = stay.steps_of(mooring), stay.cost_of(mooring)
+            if self._voyage.changes_berth(target, mooring):
                 cost += self._window.port.planning.berth_change_cost
             costs = costs + cost
         leg = Leg(Kind.MOVE, self._index, part, to_part, origin, target, starts, costs, way, steps, handling)
-        leg.job_class = job_class if self._window.port.pilotage else None
-        self._legs.append(leg)
-        self._arrive(to_part, target, int(starts[0]) + steps + handling, int(starts[-1]) + steps + handling)
+        leg.job_class, leg.mooring = job_class if self._window.port.pilotage else None, mooring
+        self._add(leg)
 
     def _possible(self, job_class: JobClass, way: str | None, first: int, until: int) -> Flags:
         flags = self._gates.piloted(job_class)[first:until]
@@ -222,16 +278,22 @@ class Itinerary:
         lead = 0 if job_class.from_side else job_class.steps - self._chart.transit[way]
         return flags & self._entries[way, bool(job_class.from_side)][first + lead : first + lead + len(flags)]
 
-    def _hold(self, part: Part, place: str, weight: float) -> None:
+    def _hold(self, part: Part, place: str, weight: float, mooring: Mooring = _WHOLE_BERTH) -> None:
         if self._in_port:
-            self._end(Kind.HELD, part, place, NEVER, self._penalties.held * weight)
+            self._end(Kind.HELD, part, place, NEVER, self._penalties.held * weight, mooring)
 
-    def _end(self, kind: Kind, part: Part, origin: str, start: int, cost: float) -> None:
-        self._legs.append(Leg(kind, self._index, part, Part.GONE, origin, SEA, *_once(start, cost)))
+    def _end(
+        self, kind: Kind, part: Part, origin: str, start: int, cost: float, mooring: Mooring = _WHOLE_BERTH
+    ) -> None:
+        self._legs.append(Leg(kind, self._index, part, Part.GONE, origin, SEA, *_once(start, cost), mooring=mooring))
 
-    def _arrive(self, part: Part, place: str, first_ready: int, last_ready: int) -> None:
-        first, last = self._arrivals[part].get(place, (first_ready, last_ready))
-        self._arrivals[part][place] = min(first, first_ready), max(last, last_ready)
+    def _add(self, leg: Leg) -> None:
+        self._legs.append(leg)
+        mooring = leg.mooring if leg.to_part == Part.BERTH else _WHOLE_BERTH
+        spot = leg.target, mooring._replace(profile=()) if mooring.profile else mooring
+        first_ready, last_ready = (leg.starts.item(end) + leg.steps + leg.handling for end in (0, -1))
+        first, last = self._arrivals[leg.to_part].get(spot, (first_ready, last_ready))
+        self._arrivals[leg.to_part][spot] = min(first, first_ready), max(last, last_ready)
 
     def _chance(self, inbound: bool, since: int, count: int) -> int:
         """About the `count`th step from `since` at which a channel is passable: one to three times `count` ahead."""
@@ -253,7 +315,9 @@ class Itinerary:
         return min(needs, default=-np.inf) <= highest_m
 
     def _reopened(self, berth: str) -> int:
-        return max((until - self._now for _, until in self._window.closures.get(berth, ())), default=0)
+        work, closures = self._terms.stays[berth].work, self._window.closures
+        closed = [*closures.get(berth, ()), *(closures.get(work.terminal, ()) if work else ())]
+        return max((until - self._now for _, until in closed), default=0)
 
     def _published(self, part: Part, edge: str) -> int:
         """When the last plan reached `part` (its "end") or left it (its "start")."""

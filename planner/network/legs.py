@@ -5,7 +5,10 @@ from enum import Enum, auto
 
 from planner.arrays import Floats, Ints
 from planner.pilots.crews import JobClass
-from planner.window.grid import Move, Part
+from planner.window.grid import Mooring, Move, Part
+
+_WHOLE_BERTH = Mooring()
+Stop = tuple[int, Part, str, int, bool]  # where legs join: the call, part, place, mark and whether its work has stalled
 
 
 class Kind(Enum):
@@ -33,3 +36,17 @@ class Leg:
     handling: int = 0
     job_class: JobClass | None = None
     move: Move | None = None  # the past movement, where resuming settles its target
+    mooring: Mooring = _WHOLE_BERTH  # of the berth that it leads to; from a berth, without the profile
+
+    @property
+    def from_stop(self) -> Stop:
+        return self._stop(self.part, self.origin)
+
+    @property
+    def to_stop(self) -> Stop:
+        return self._stop(self.to_part, self.target)
+
+    def _stop(self, part: Part, place: str) -> Stop:
+        if part == Part.BERTH:
+            return self.call, part, place, self.mooring.mark or 0, self.mooring.stalled
+        return self.call, part, place, 0, False

@@ -7,7 +7,8 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.network.legs import Kind, Leg
 from planner.network.penalties import Penalties
-from planner.window.grid import Part
+from planner.window.grid import Move, Part
+from planner.window.quays import mark_at
 from planner.window.window import Voyage, Window
 
 
@@ -19,10 +20,13 @@ class Tariff:
         self._time_change_cost = window.port.planning.time_change_cost
         pin = voyage.call.pin
         self.pinned_berthing = window.chart.grid.ceil(pin.berthing) - window.now if pin and pin.berthing else 0
+        self._pinned_mark = mark_at(window.chart.berths.get(pin.berth or ""), voyage.call, pin.from_m) if pin else None
 
     def costs(self, part: Part, to_part: Part, starts: Ints, steps: int) -> Floats:
         terms, starts = self._voyage.terms, starts + self._now
         ends, costs, overdue = starts + steps, np.zeros(len(starts)), []
+        if part == Part.APPROACH and terms.fuel_rate:
+            costs += terms.fuel_costs(starts)
         if to_part == Part.BERTH:
             costs += terms.wait_rate * np.maximum(0, ends - terms.berth_due)
             overdue.append(ends - terms.latest_berthing)
@@ -52,11 +56,10 @@ class Tariff:
             start, crossing = move.start - self._now, _crossing(legs, part)
             later = (leg for leg in legs if leg.kind == Kind.BEYOND and leg.starts[0] > start)
             crossing += [leg for leg in later if leg.part <= part]
-            moves = (leg for leg in crossing if leg.kind == Kind.MOVE)
-            same = next((x for x in moves if (x.part, x.to_part, x.origin, x.target, x.channel) == move[:5]), None)
-            if same is not None and start in same.starts:
-                for leg in crossing:
-                    leg.costs = leg.costs + self._penalties.thawed * ((leg.starts != start) | (leg is not same))
+            same = [_is_leg_of(leg, move) for leg in crossing]
+            if any(alike and start in leg.starts for leg, alike in zip(crossing, same, strict=True)):
+                for leg, alike in zip(crossing, same, strict=True):
+                    leg.costs = leg.costs + self._penalties.thawed * ((leg.starts != start) | (not alike))
 
     def unpinned_if_later(self) -> float:
         """What berthing later than any pinned time is sure to cost in pins."""
@@ -71,10 +74,16 @@ class Tariff:
         for leg in _crossing(legs, Part.INWARD_ANCHORAGE):
             no_berth = leg.to_part != Part.BERTH
             if pin.berth:
-                leg.costs = leg.costs + self._penalties.unpinned * (no_berth or leg.target != pin.berth)
+                elsewhere = leg.target != pin.berth or self._pinned_mark not in (None, leg.mooring.mark)
+                leg.costs = leg.costs + self._penalties.unpinned * (no_berth or elsewhere)
             if pin.berthing:
                 missed = (leg.starts + leg.steps != self.pinned_berthing) | no_berth
                 leg.costs = leg.costs + self._penalties.unpinned * missed
+
+
+def _is_leg_of(leg: Leg, move: Move) -> bool:
+    same_places = (leg.part, leg.to_part, leg.origin, leg.target, leg.channel) == move[:5]
+    return leg.kind == Kind.MOVE and same_places and move.mooring.mark in (None, leg.mooring.mark)
 
 
 def _crossing(legs: Sequence[Leg], part: Part) -> list[Leg]:

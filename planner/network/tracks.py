@@ -1,7 +1,6 @@
 """Resources over time. A track is one resource, and a cell is a track at one step."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +11,26 @@ class Place(NamedTuple):
     """Vessels lying at a berth or an anchorage."""
 
     place: str
+
+
+class Segment(NamedTuple):
+    """Vessels lying at one segment of a continuous quay."""
+
+    quay: str
+    number: int
+
+
+class Stock(NamedTuple):
+    """Cranes at work at a terminal."""
+
+    terminal: str
+
+
+class Gang(NamedTuple):
+    """Vessels worked by so many of a terminal's cranes. It is only priced: columns use the stock."""
+
+    terminal: str
+    cranes: int
 
 
 class Lane(NamedTuple):
@@ -36,6 +55,22 @@ class Piloted(NamedTuple):
     part: int
 
 
+class Task(NamedTuple):
+    """The same for one class of job, where duties are columns and must hold just the tasks that the routes do."""
+
+    call: str
+    part: int
+    to_side: int
+    steps: int
+
+
+class Hands(NamedTuple):
+    """Where duties are columns: a team's pilots on duty or resting, or a row of cells that count each crew's duties."""
+
+    kind: str
+    number: int
+
+
 class Use(NamedTuple):
     """A track taken from `first` up to `last`, in steps from a movement's start."""
 
@@ -44,13 +79,26 @@ class Use(NamedTuple):
     last: int
 
 
+Key = Place | Segment | Stock | Gang | Lane | WideEntry | Piloted | Task | Hands | JobClass
+_Kind = TypeVar("_Kind")
+
+
 class Tracks:
     def __init__(self) -> None:
-        self.index: dict[Hashable, int] = {}
+        self.keys: list[Key] = []
         self.capacity: list[float] = []
+        # Keys of two kinds can be equal as tuples.
+        self._numbers: dict[tuple[type, Key], int] = {}
 
-    def of(self, key: Place | Lane | WideEntry | Piloted | JobClass, capacity: float = np.inf) -> int:
-        if key not in self.index:
-            self.index[key] = len(self.capacity)
+    def of(self, key: Key, capacity: float = np.inf) -> int:
+        if (type(key), key) not in self._numbers:
+            self._numbers[type(key), key] = len(self.keys)
+            self.keys.append(key)
             self.capacity.append(capacity)
-        return self.index[key]
+        return self._numbers[type(key), key]
+
+    def find(self, key: Key) -> int | None:
+        return self._numbers.get((type(key), key))
+
+    def of_kind(self, kind: type[_Kind]) -> dict[_Kind, int]:
+        return {key: track for track, key in enumerate(self.keys) if isinstance(key, kind)}

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from planner.arrays import Ints, ranges
 from planner.network.arcs import Arcs
-from planner.network.legs import Kind, Leg
+from planner.network.legs import Kind, Leg, Stop
 from planner.window.grid import Part
 from planner.window.window import Window
 
@@ -17,7 +17,7 @@ Pattern = tuple[Term, ...]
 
 
 def wire(window: Window, legs: Sequence[Leg], patterns: Sequence[Sequence[Pattern]], tracks: int, steps: int) -> Arcs:
-    """`legs` stand in order of part, call and origin. `patterns` holds lists with a pattern for each leg."""
+    """`legs` stand in order of part and stop. `patterns` holds lists with a pattern for each leg."""
 
     def by_leg(values: Sequence[int]) -> Ints:
         return np.array(values, dtype=np.int64)
@@ -29,16 +29,15 @@ def wire(window: Window, legs: Sequence[Leg], patterns: Sequence[Sequence[Patter
     part_edges = np.append(0, np.cumsum(counts))[np.searchsorted([leg.part for leg in legs], range(5))].tolist()
 
     # A closure cuts a place into stays that cannot be joined. A vessel already bound for the place is exempt.
-    stops = {stop: number for number, stop in enumerate(dict.fromkeys((x.call, x.part, x.origin) for x in legs))}
-    exempt = {(leg.call, leg.to_part, leg.target) for leg in legs if leg.kind == Kind.RESUME}
-    exempt -= {(leg.call, leg.to_part, leg.target) for leg in legs if leg.kind == Kind.MOVE}
+    origins, targets = [leg.from_stop for leg in legs], [leg.to_stop for leg in legs]
+    stops = {stop: number for number, stop in enumerate(dict.fromkeys(origins))}
+    exempt = {stop for stop, leg in zip(targets, legs, strict=True) if leg.kind == Kind.RESUME}
+    exempt -= {stop for stop, leg in zip(targets, legs, strict=True) if leg.kind == Kind.MOVE}
     closed_before, closed_row = _closed_before(window, steps)
 
-    def closed_at(stop: tuple[int, Part, str]) -> int:
+    def closed_at(stop: Stop) -> int:
         return 0 if stop in exempt else closed_row.get(stop[2], 0) * (steps + 1)
 
-    origins = [(leg.call, leg.part, leg.origin) for leg in legs]
-    targets = [(leg.call, leg.to_part, leg.target) for leg in legs]
     stay = np.repeat(by_leg([stops[stop] * (steps + 1) for stop in origins]), counts)
     next_stay = np.repeat(by_leg([stops.get(stop, -1) * (steps + 1) for stop in targets]), counts)
     if closed_row:
@@ -72,7 +71,7 @@ def wire(window: Window, legs: Sequence[Leg], patterns: Sequence[Sequence[Patter
 
 def _closed_before(window: Window, steps: int) -> tuple[Ints, dict[str, int]]:
     """How many closed steps come before each step: a row for each place with closures, after one for none."""
-    places = [place for place in window.closures if place not in window.chart.channels]
+    places = [place for place in window.closures if place in window.chart.berths or place in window.chart.anchorages]
     closed = np.zeros((len(places) + 1, steps + 1), dtype=np.int64)
     for row, place in enumerate(places, 1):
         for first, until in window.closures[place]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from planner.port import Port
+from planner.snapshot import Call
 from planner.window.grid import NEVER, Move
 from planner.window.window import Window
 
@@ -19,6 +21,7 @@ class JobClass(NamedTuple):
     from_side: int
     to_side: int
     steps: int
+    barred: int = 0  # a bit for each of the port's licences that does not cover the vessel
 
 
 class Job(NamedTuple):
@@ -50,6 +53,25 @@ class Watch:
     rest_latest: int
 
 
+class Whereabouts(NamedTuple):
+    """A pilot's side, from when a ride can leave it, and from when a job can start there."""
+
+    side: int
+    free_at: int
+    ready_at: int
+
+
+class Post(NamedTuple):
+    """What more there is to a crew where pilots are people."""
+
+    team: int | None = None
+    licence: int = 0
+    longest: int | None = None  # of a call-out
+    where: Whereabouts | None = None  # of a duty under way, which with no more work has this end and cost
+    idle_end: int = 0
+    idle_cost: float = 0
+
+
 @dataclass(frozen=True)
 class Crew:
     """Pilots who are alike: a watch's fresh ones, or the one on a duty that is under way."""
@@ -60,6 +82,7 @@ class Crew:
     standing: Standing
     rest_earliest: int
     duty: str | None = None
+    post: Post = Post()  # noqa: RUF009  (it is immutable)
 
 
 class Transfers(NamedTuple):
@@ -88,7 +111,19 @@ class Transfers(NamedTuple):
 
 def transfers_of(window: Window) -> Transfers:
     pilotage, steps = window.port.pilotage, window.chart.grid.steps
-    return Transfers(steps(pilotage.same_side_minutes), steps(pilotage.cross_minutes)) if pilotage else Transfers(0, 0)
+    if pilotage is None:
+        return Transfers(0, 0)
+    cross_minutes = max((each.minutes for each in pilotage.transfers), default=pilotage.cross_minutes)
+    return Transfers(steps(pilotage.same_side_minutes), steps(cross_minutes))
+
+
+def licences(port: Port) -> list[tuple[float, float]]:
+    return sorted({pilot.licence for pilot in port.pilotage.pilots}) if port.pilotage else []
+
+
+def barred_licences(port: Port, call: Call) -> int:
+    too_small = (call.length_m > length_m or call.draught_m > draught_m for length_m, draught_m in licences(port))
+    return sum(barred << number for number, barred in enumerate(too_small))
 
 
 def watches_of(window: Window, steps: int) -> Iterator[Watch]:
@@ -118,7 +153,7 @@ def watches_of(window: Window, steps: int) -> Iterator[Watch]:
         day += timedelta(days=1)
 
 
-def _left_by(done: Sequence[Move], transfers: Transfers) -> tuple[int, int]:
+def left_by(done: Sequence[Move], transfers: Transfers) -> tuple[int, int]:
     """The side on which past jobs leave a pilot, and when. Reports can make two overlap: then allow for either."""
     last = max(done, key=lambda move: (move.end, move.start))
     elsewhere = (move.end for move in done if move.end > last.start and move.outbound != last.outbound)
@@ -140,8 +175,8 @@ def crews_of(window: Window, steps: int) -> list[Crew]:
     for watch in sorted(watches_of(window, steps), key=lambda watch: (watch.start, watch.end)):
         started = under_way[watch.shift, watch.start]
         for duty in started if watch.pilots else ():
-            side, free_at = _left_by(done[duty.id], transfers_of(window))
-            free_at, rest_at = free_at - now, grid.ceil(duty.rest) - now
+            side, free_at = left_by(done[duty.id], transfers_of(window))
+            free_at, rest_at = free_at - now, grid.ceil(duty.rest or duty.start) - now
             rest_is_fixed = rest_at < 0 or max(free_at, 0) > watch.rest_latest
             standing = Standing(side, free_at, rest_at if rest_is_fixed else None)
             crews.append(Crew(watch, 0, 1, standing, max(0, watch.rest_earliest), duty.id))

@@ -42,7 +42,7 @@ class WatchFlow:
             for time in reversed(self._times[rested]):
                 for side in SIDES if time + 1 in self._times[rested] else ():
                     yield self._node(rested, side, time), self._node(rested, side, time + 1), NO_JOB
-                for (from_side, to_side, steps), track in model.classes.items():
+                for (from_side, to_side, steps, _), track in model.classes.items():
                     if rested or time + steps <= watch.rest_latest:
                         if (key := (rested, to_side, time + steps)) not in heads:
                             standing = Standing(to_side, time + steps, -watch.rest if rested else None)

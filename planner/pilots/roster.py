@@ -12,6 +12,14 @@ class Duty:
     crew: int
     jobs: tuple[Job, ...]  # in time order
     label: str | None = None  # its id in the last revision
+    # Where pilots are people: what its rides cost, and its times.
+    extra: float = 0
+    start: int = 0
+    end: int = 0
+
+
+def cost_of(crews: Sequence[Crew], duties: Iterable[Duty]) -> float:
+    return sum(crews[duty.crew].cost + duty.extra for duty in duties)
 
 
 def finish(transfers: Transfers, crew: Crew, jobs: Sequence[Job]) -> Standing | None:
@@ -60,14 +68,18 @@ class Roster:
 
     @property
     def cost(self) -> float:
-        return sum(self.crews[duty.crew].cost for duty in self.duties)
+        return cost_of(self.crews, self.duties)
 
     @property
     def workable(self) -> bool:
         """Taking a job out can strand a pilot, where riding with a vessel is quicker than a transfer."""
+        possible = (finish(self.transfers, self.crews[duty.crew], duty.jobs) for duty in self.duties)
+        return self._within_counts and all(possible)
+
+    @property
+    def _within_counts(self) -> bool:
         by_watch = Counter(self.crews[duty.crew].watch for duty in self.duties)
-        enough_pilots = all(count <= watch.pilots for watch, count in by_watch.items())
-        return enough_pilots and all(finish(self.transfers, self.crews[duty.crew], duty.jobs) for duty in self.duties)
+        return all(count <= watch.pilots for watch, count in by_watch.items())
 
     def spare_crews(self) -> list[int]:
         by_crew = Counter(duty.crew for duty in self.duties)

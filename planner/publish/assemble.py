@@ -4,19 +4,21 @@ from collections.abc import Mapping, Sequence
 
 from planner.draft import Solution
 from planner.network.model import Model
-from planner.plan import Cost, Duty, Movement, Plan, Solve, Trigger, Unserved, Visit
+from planner.plan import Cost, Duty, Plan, Solve, Trigger, Unserved
 from planner.publish import notices
 from planner.publish.changes import changes_between
-from planner.publish.duties import listed_duties, named_duties
+from planner.publish.duties import identified, listed_duties
 from planner.publish.reasons import why_unserved
+from planner.publish.visits import savings_of, visit_of
 from planner.window.grid import Move, Part
-from planner.window.window import Voyage, Window
+from planner.window.window import Window
 
 
 def assemble(model: Model, solution: Solution, trigger: Trigger, bound: float | None, solve: Solve) -> Plan:
     """`bound` is on the solution's objective. It is restated as one on the plan's cost, which has the past in it."""
     window = model.window
-    working, duty_of = named_duties(model, solution.duties)
+    working = identified(model, solution.duties)
+    duty_of = {(job.call, job.part): name for name, duty in working.items() for job in duty.jobs}
     routes: dict[str, Sequence[Move]] = {voyage.call.id: voyage.past for voyage in window.leaving}
     unserved = []
     for column, voyage in zip(solution.columns, window.voyages, strict=True):
@@ -43,48 +45,33 @@ def assemble(model: Model, solution: Solution, trigger: Trigger, bound: float | 
             None if broken else max(0.0, round(cost.total - max(0, solution.objective - solve.relaxation.bound), 6))
         )
         solve = solve.model_copy(update={"relaxation": solve.relaxation.model_copy(update={"bound": restated})})
+    visits = tuple(visit_of(window, voyage, routes[voyage.call.id]) for voyage in served)
     plan = Plan(
         port=window.port.id,
         revision=window.previous.revision + 1 if window.previous else 1,
         at=window.snapshot.at,
         trigger=trigger,
-        calls=tuple(_visit(window, voyage, routes[voyage.call.id]) for voyage in served),
+        calls=visits,
         unserved=tuple(unserved),
         duties=duties,
         cost=cost,
+        savings=savings_of(visits),
         solve=solve,
         conflicts=(*broken, *notices.missed_pins(window, routes)),
         warnings=tuple(notices.warnings(window, routes)),
-        sailed=tuple(_visit(window, voyage, voyage.past) for voyage in window.sailed),
+        sailed=tuple(visit_of(window, voyage, voyage.past) for voyage in window.sailed),
     )
     return plan.model_copy(update={"changes": tuple(changes_between(window.previous, plan, window.port.zone))})
 
 
-def _visit(window: Window, voyage: Voyage, route: Sequence[Move]) -> Visit:
-    moment = window.chart.grid.moment
-    return Visit(
-        call=voyage.call.id,
-        vessel=voyage.call.vessel,
-        berth=next((move.target for move in route if move.to_part == Part.BERTH), None),
-        movements=tuple(
-            Movement(
-                origin=move.origin,
-                target=move.target,
-                channel=move.channel,
-                start=moment(move.start),
-                end=moment(move.end),
-                duty=move.duty,
-            )
-            for move in route
-        ),
-    )
-
-
 def _cost(window: Window, routes: Mapping[str, Sequence[Move]], duties: Sequence[Duty]) -> Cost:
     planning, pilotage = window.port.planning, window.port.pilotage
-    shift_costs = {shift.id: shift.cost for shift in pilotage.shifts} if pilotage else {}
-    parts = dict.fromkeys(("waiting", "lateness", "handling", "unserved", "changes"), 0.0)
-    parts["pilots"] = sum(shift_costs.get(duty.shift, 0) for duty in duties)
+    parts = dict.fromkeys(("waiting", "lateness", "handling", "unserved", "changes", "fuel"), 0.0)
+    parts["pilots"] = 0
+    if pilotage:
+        shifts = {s.id: s.cost for s in pilotage.shifts} | {each.id: each.cost for each in pilotage.call_outs}
+        rides = {transfer.id: transfer.cost for transfer in pilotage.transfers}
+        parts["pilots"] = sum(shifts.get(d.shift, 0) + sum(rides.get(r.by, 0) for r in d.transfers) for d in duties)
     for voyage in window.voyages + window.leaving:
         route = routes.get(voyage.call.id)
         if route is None:
@@ -95,6 +82,6 @@ def _cost(window: Window, routes: Mapping[str, Sequence[Move]], duties: Sequence
         for move in route[len(voyage.past) :] if voyage.published else ():
             before = voyage.published.get(move.part)
             parts["changes"] += planning.time_change_cost * (before is None or before.start != move.start)
-            if move.to_part == Part.BERTH and voyage.published_berth not in (None, move.target):
+            if move.to_part == Part.BERTH and voyage.changes_berth(move.target, move.mooring):
                 parts["changes"] += planning.berth_change_cost
     return Cost(total=round(sum(parts.values()), 6), **{name: round(amount, 6) for name, amount in parts.items()})

@@ -45,7 +45,7 @@ def _recovered(before: Plan, after: Plan) -> bool:
 def _substance(plan: Plan) -> tuple[object, ...]:
     worked = {movement.duty for visit in plan.calls for movement in visit.movements}
     return (
-        {visit.call: visit for visit in plan.calls},
+        {visit.call: (visit.model_copy(update={"advice": None}), _speed(visit)) for visit in plan.calls},
         {item.call: (item.vessel, re.sub(r"[-\d.]", "", item.reason)) for item in plan.unserved},
         {duty for duty in plan.duties if duty.id in worked},
         (plan.cost.waiting, plan.cost.lateness, plan.cost.handling, plan.cost.unserved),
@@ -54,12 +54,20 @@ def _substance(plan: Plan) -> tuple[object, ...]:
     )
 
 
+def _speed(visit: Visit) -> str | None:
+    return f"{visit.advice.speed_kn:.1f} kn" if visit.advice else None
+
+
 def _outline(visit: Visit, zone: ZoneInfo) -> dict[str, str]:
     def clock(moment: datetime) -> str:
         moment = moment.astimezone(zone)
         return f"{moment.day} {moment:%b %H:%M}"
 
     outline, way = {"berth": visit.berth or "none"}, "inward"
+    if visit.from_m is not None:
+        outline["metres"] = f"{visit.from_m:g} to {visit.to_m:g}"
+    if speed := _speed(visit):
+        outline["speed"] = speed
     for movement in visit.movements:
         if movement.origin == SEA:
             outline["enters"] = clock(movement.start)
@@ -71,6 +79,8 @@ def _outline(visit: Visit, zone: ZoneInfo) -> dict[str, str]:
             outline["at sea"] = clock(movement.end)
         else:
             outline[f"{way} anchorage"] = movement.target
+    if visit.cranes:
+        outline["cranes"] = " then ".join(f"{span.count} until {clock(span.end)}" for span in visit.cranes)
     return outline
 
 

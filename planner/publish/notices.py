@@ -8,11 +8,14 @@ from itertools import pairwise
 from planner.network.model import Model
 from planner.plan import Conflict, Notice
 from planner.publish.reasons import local, why_held
+from planner.window.approach import lacks
 from planner.window.grid import NEVER, Move, Part
 from planner.window.past import why_ignored
+from planner.window.quays import mark_at, segments, taken
 from planner.window.terms import named_berths
 from planner.window.window import Voyage, Window
 
+_NO_CRANES = "no cranes are free for the rest of its work"
 Routes = Mapping[str, Sequence[Move]]  # whole routes of the served calls
 
 
@@ -20,8 +23,11 @@ def held_vessels(model: Model, routes: Routes) -> Iterator[Conflict]:
     for index, voyage in enumerate(model.window.voyages):
         route = routes.get(voyage.call.id)
         if route and not (last := route[-1]).outbound:
-            ready = last.end + (voyage.terms.stays[last.target].handling if last.to_part == Part.BERTH else 0)
-            reason = f"{voyage.call.id} is held at {last.target}: {why_held(model, index, last.to_part, ready)}"
+            ready = last.end + (
+                voyage.terms.stays[last.target].steps_of(last.mooring) if last.to_part == Part.BERTH else 0
+            )
+            why = _NO_CRANES if last.mooring.stalled else why_held(model, index, last.to_part, ready)
+            reason = f"{voyage.call.id} is held at {last.target}: {why}"
             yield Conflict(calls=(voyage.call.id,), reason=reason)
 
 
@@ -31,17 +37,28 @@ def overfilled_places(window: Window, routes: Routes) -> Iterator[Conflict]:
         for arriving, leaving in pairwise([*route, None]):
             if arriving and not arriving.outbound:
                 until = leaving.start + (arriving.to_part != Part.BERTH) if leaving else NEVER
-                stays[arriving.target].append((max(window.now, arriving.end), until, call))
-    for place, here in sorted(stays.items()):
+                for segment in _segments(window, call, arriving):
+                    stays[arriving.target, segment].append((max(window.now, arriving.end), until, call))
+    told = set()
+    for (place, _), here in sorted(stays.items()):
         capacity = window.chart.anchorages[place].capacity if place in window.chart.anchorages else 1
+        on_quay = place in window.chart.berths and window.chart.berths[place].segment_m
         for since in sorted({first for first, _, _ in here}):
             calls = sorted(call for first, until, call in here if first <= since < until)
-            if len(calls) > capacity:
+            if len(calls) > capacity and (place, since, *calls) not in told:
+                told.add((place, since, *calls))
                 reason = (
-                    f"{place} has room for {capacity}, but from {local(window, since)} it holds {' and '.join(calls)}: "
+                    f"{'a stretch of ' if on_quay else ''}{place} has room for {capacity}, "
+                    f"but from {local(window, since)} it holds {' and '.join(calls)}: "
                     "already there or on the way, and unable to leave sooner"
                 )
                 yield Conflict(calls=tuple(calls), reason=reason)
+
+
+def _segments(window: Window, call: str, arriving: Move) -> range:
+    if (mark := arriving.mooring.mark) is None or arriving.to_part != Part.BERTH:
+        return range(1)
+    return range(mark, mark + taken(window.chart.berths[arriving.target], window.snapshot.calls[call]))
 
 
 def missed_pins(window: Window, routes: Routes) -> Iterator[Conflict]:
@@ -51,9 +68,12 @@ def missed_pins(window: Window, routes: Routes) -> Iterator[Conflict]:
             continue
         berthing = next((move for move in routes.get(name, ()) if move.to_part == Part.BERTH), None)
         time = window.chart.grid.ceil(pin.berthing) if pin.berthing else None
-        if berthing and pin.berth in (None, berthing.target) and time in (None, berthing.end):
+        mark = mark_at(window.chart.berths.get(pin.berth or ""), voyage.call, pin.from_m)
+        at_berth = berthing and pin.berth in (None, berthing.target) and mark in (None, berthing.mooring.mark)
+        if berthing and at_berth and time in (None, berthing.end):
             continue
-        wanted = " at ".join(part for part in (pin.berth, None if time is None else local(window, time)) if part)
+        place = pin.berth if mark is None else f"{pin.berth} from {pin.from_m:g} m"
+        wanted = " at ".join(part for part in (place, None if time is None else local(window, time)) if part)
         others, why = _against_pin(window, voyage, routes, time)
         yield Conflict(calls=(name, *others), reason=f"the pin of {name} to {wanted} cannot hold: {why}")
 
@@ -69,18 +89,27 @@ def _against_pin(window: Window, voyage: Voyage, routes: Routes, time: int | Non
     berths = [pin.berth] if pin.berth else list(terms.stays)
     if time is None or not berths:
         return [], "no stay there fits between the call's limits, closures and the other pins"
-    soonest = max(window.now, terms.eta) + min(window.chart.passage(b, w) for b in berths for w in window.chart.ways)
+    soonest = max(window.now, terms.earliest_entry) + min(
+        window.chart.passage(b, w) for b in berths for w in window.chart.ways
+    )
     if not voyage.past and time < max(soonest, terms.earliest_berthing):
         return [], f"the vessel cannot berth before {local(window, max(soonest, terms.earliest_berthing))}"
     if pin.berth:
         until = time + terms.stays[pin.berth].handling
         if any(first < until and time < end for first, end in window.closures.get(pin.berth, ())):
             return [], f"{pin.berth} is closed during that stay"
+        quay = window.chart.berths[pin.berth]
+        mark = mark_at(quay, voyage.call, pin.from_m)
+        wanted = range(mark, mark + taken(quay, voyage.call)) if mark is not None else range(max(1, segments(quay)))
         others = [
             call
             for call, route in routes.items()
             for arriving, leaving in pairwise(route)
-            if call != voyage.call.id and arriving.target == pin.berth and arriving.end < until and time < leaving.start
+            if call != voyage.call.id
+            and arriving.target == pin.berth
+            and arriving.end < until
+            and time < leaving.start
+            and not set(wanted).isdisjoint(_segments(window, call, arriving))
         ]
         firm = {v.call.id for v in window.voyages if v.past or v.call.pin}
         if others := [call for call in others if call in firm]:
@@ -106,6 +135,10 @@ def warnings(window: Window, routes: Routes) -> Iterator[Notice]:
 
 def _call_warnings(window: Window, voyage: Voyage, route: Sequence[Move]) -> Iterator[tuple[str, str]]:
     terms = voyage.terms
+    if voyage.call.distance_nm is not None and not voyage.past and (missing := lacks(voyage.call)):
+        yield "no-advice", f"gets no speed advice until it has {' and '.join(missing)}"
+    if not voyage.call.length_m and (quay := next((m.target for m in route if m.mooring.mark is not None), None)):
+        yield "no-length", f"takes the whole of {quay} until it has a length_m"
     for move in route:
         limits = [
             (move.to_part == Part.BERTH, "berths", move.end, terms.latest_berthing),
@@ -121,10 +154,10 @@ def _call_warnings(window: Window, voyage: Voyage, route: Sequence[Move]) -> Ite
         and (place := route[len(voyage.past) - 1].target) not in window.port.resource_ids
     ):
         yield "unknown-place", f"is at {place}, which is not in the port file"
-    kept = {move[:6] for move in route}
+    kept = {(*move[:6], mark) for move in route for mark in (None, move.mooring.mark)}
     for part in sorted(voyage.frozen):
         move = voyage.published[part]
-        if move[:6] not in kept and not any(done.part >= part for done in voyage.past):
+        if (*move[:6], move.mooring.mark) not in kept and not any(done.part >= part for done in voyage.past):
             yield "thawed", f"can no longer make its frozen movement from {move.origin} at {local(window, move.start)}"
 
 

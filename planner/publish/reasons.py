@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from planner.arrays import Flags
+from planner.network.arcs import Arcs
 from planner.network.legs import Kind
 from planner.network.model import Model
 from planner.window.chart import fits
@@ -27,7 +29,9 @@ def why_unserved(model: Model, index: int) -> str:
     if terms.latest_entry < max(now, terms.eta):
         passed = "has passed" if terms.latest_entry >= terms.eta else "is before its ETA"
         return f"its latest entry, {local(window, terms.latest_entry)}, {passed}"
-    first = max(0, terms.eta - now)
+    if terms.latest_entry < terms.earliest_entry:
+        return f"at full speed it arrives after its latest entry, {local(window, terms.latest_entry)}"
+    first = max(0, terms.earliest_entry - now)
     if barrier := _barrier(model, voyage, first, terms.latest_entry - now, "before its latest entry"):
         return barrier
     passage = min(window.chart.passage(berth, way) for berth in terms.stays for way in window.chart.ways)
@@ -45,9 +49,21 @@ def why_unserved(model: Model, index: int) -> str:
     alone = float(arcs.values(None, moving).cheapest[0])
     if alone == np.inf:
         return "the tide, closures and pilots' shifts leave no stay that fits between its ETA and its latest times"
+    if _lacks_cranes(model, arcs, moving):
+        return "its terminal has too few cranes in service between its ETA and its latest times"
     if alone >= call.unserved_cost:
         return f"serving it would cost more than its unserved cost of {call.unserved_cost:g}"
-    return "other calls take the berths, channel slots or pilots that it could use, and making room would cost more"
+    berths = "berths, cranes" if any(stay.work for stay in terms.stays.values()) else "berths"
+    return f"other calls take the {berths}, channel slots or pilots that it could use, and making room would cost more"
+
+
+def _lacks_cranes(model: Model, arcs: Arcs, moving: Flags) -> bool:
+    if not model.stacks.gangs:
+        return False
+    short = np.zeros(model.room.shape)
+    for gang, (stock, cranes) in model.stacks.gangs.items():
+        np.cumsum(model.room[stock, :-1] < cranes, out=short[gang, 1:])
+    return bool(arcs.values(short.ravel(), moving, np.zeros(len(arcs))).cheapest[0] > 0)
 
 
 def why_held(model: Model, index: int, part: Part, since: int) -> str:
@@ -95,5 +111,8 @@ def _barrier(model: Model, voyage: Voyage, first: int, last: int, when: str) -> 
             )
         if not any((gates.afloat(call, channel) & gates.open(channel))[span].any() for channel in chart.channels):
             return f"the channel is closed whenever there is water enough {when}"
+    pilots = model.window.port.pilotage.pilots if model.window.port.pilotage else ()
+    if pilots and all(call.length_m > p.licence[0] or call.draught_m > p.licence[1] for p in pilots):
+        return f"no pilot is licensed for length {call.length_m:g} m with draught {call.draught_m:g} m"
     on_watch = any(crew.watch.start <= last and first < crew.watch.end for crew in gates.crews)
     return f"no pilot is available {when}" if model.window.port.pilotage and not on_watch else None

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from planner.network.arcs import Arcs
+from planner.network.legs import Leg
 from planner.network.model import Column, Model
 from planner.window.grid import NEVER, Part
 
@@ -16,19 +17,20 @@ def by_appointment(model: Model, arcs: Arcs, support: Sequence[tuple[Column, flo
     Any berthing that is left goes with any unberthing that is left, so the two directions can be planned apart.
     """
     likeliest = {column.call: column for column, _ in sorted(support, key=lambda item: item[1])}
-    appointments: dict[int, tuple[str, int, int]] = {}
+    appointments: dict[int, tuple[Leg, int, int]] = {}
     for call, column in likeliest.items():
         legs = model.legs_of(column.route)
         for (leg, start), (_, leaves) in pairwise(legs):
             if leg.to_part == Part.BERTH:
                 berthed_by = (start + leg.steps + leaves - leg.handling) // 2
-                appointments[call] = leg.target, berthed_by, berthed_by + leg.handling
+                appointments[call] = leg, berthed_by, berthed_by + leg.handling
     first, last = np.zeros(len(model.legs), dtype=int), np.full(len(model.legs), NEVER)
     for number, leg in enumerate(model.legs):
         if leg.call in appointments:
-            berth, berthed_by, ready = appointments[leg.call]
+            chosen, berthed_by, ready = appointments[leg.call]
             if leg.to_part == Part.BERTH:
-                last[number] = berthed_by - leg.steps if leg.target == berth else -1
+                alike = (leg.target, leg.mooring) == (chosen.target, chosen.mooring)
+                last[number] = berthed_by - leg.steps if alike else -1
             elif leg.part == Part.BERTH:
-                first[number] = ready if leg.origin == berth else NEVER
+                first[number] = ready if leg.from_stop == chosen.to_stop else NEVER
     return arcs.keep(np.flatnonzero((first[arcs.leg] <= arcs.start) & (arcs.start <= last[arcs.leg])))

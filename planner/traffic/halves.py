@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.network.arcs import Arcs
+from planner.network.footprints import entry_offset
 from planner.network.legs import Kind
 from planner.network.model import Model
 from planner.window.grid import Part
@@ -94,7 +95,7 @@ def _slots(model: Model, legs: Ints, starts: Ints) -> Ints:
     lanes = {channel: number for number, channel in enumerate(chart.channels) if chart.headway[channel]}
     lane, offset, headway = np.array(
         [
-            (lanes[leg.channel], model.entry_offset(leg), chart.headway[leg.channel])
+            (lanes[leg.channel], entry_offset(chart, leg), chart.headway[leg.channel])
             if leg.kind == Kind.MOVE and leg.channel and leg.channel in lanes
             else (-1, 0, 1)
             for leg in model.legs

@@ -38,11 +38,11 @@ def relax(
     model, incumbent, budget = shop.model, shop.incumbent, shop.budget
     arcs = arcs.keep(np.flatnonzero(np.isfinite(arcs.excess(arcs.values(None)))))
     inbound, outbound = halves_of(model, arcs)
-    tracks = [model.tracks.index[Place(anchorage)] for anchorage in model.window.chart.anchorages]
+    tracks = [model.tracks.of(Place(anchorage)) for anchorage in model.window.chart.anchorages]
     capacity = model.capacity[tracks, None]
     ceiling = np.where(model.soft, model.penalties.overfilled_step, np.inf)[tracks, None]
     table = prices.reshape(-1, model.steps).copy()
-    table[[track for key, track in model.tracks.index.items() if isinstance(key, Lane)]] = 0
+    table[list(model.tracks.of_kind(Lane).values())] = 0
     table[tracks] = np.minimum(table[tracks], ceiling)
     absence = _Absence(model, inbound, outbound)
     best, pace, idle = Relaxed(0, -np.inf, prices), 1.0, 0

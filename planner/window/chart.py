@@ -13,6 +13,7 @@ class Chart:
     def __init__(self, port: Port) -> None:
         self.grid = grid = Grid(port.step_minutes * 60)
         self.berths = {berth.id: berth for berth in port.berths}
+        self.terminals = {berth: terminal for terminal in port.terminals for berth in terminal.berths}
         self.channels = {channel.id: channel for channel in port.channels}
         self.anchorages = {anchorage.id: anchorage for anchorage in port.anchorages}
         self.transit: dict[str | None, int] = {c.id: grid.steps(c.transit_minutes) for c in port.channels}

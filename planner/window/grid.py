@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 NEVER = 1 << 40
+Profile = tuple[tuple[int, int], ...]  # runs of steps, each with its number of cranes
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,14 @@ class Part(IntEnum):
     GONE = 4
 
 
+class Mooring(NamedTuple):
+    """How a vessel lies at its berth."""
+
+    mark: int | None = None  # on a continuous quay
+    profile: Profile = ()
+    stalled: bool = False  # no cranes can be found for the rest of its work
+
+
 class Move(NamedTuple):
     part: Part
     to_part: Part
@@ -55,6 +64,7 @@ class Move(NamedTuple):
     start: int
     end: int
     duty: str | None = None
+    mooring: Mooring = Mooring()
 
     @property
     def inbound(self) -> bool:

@@ -8,8 +8,10 @@ from datetime import datetime, timedelta
 from planner.plan import Plan
 from planner.port import Port
 from planner.snapshot import Call, Snapshot
+from planner.window.alongside import past_moves, published_moves
+from planner.window.approach import approach_of
 from planner.window.chart import Chart
-from planner.window.grid import Move, Part
+from planner.window.grid import Mooring, Move, Part
 from planner.window.past import past_of
 from planner.window.terms import Terms, terms_of, usable_stays
 from planner.window.water import Water
@@ -27,6 +29,15 @@ class Voyage:
     @property
     def published_berth(self) -> str | None:
         return next((move.target for move in self.published.values() if move.to_part == Part.BERTH), None)
+
+    @property
+    def published_mooring(self) -> Mooring:
+        return next((move.mooring for move in self.published.values() if move.to_part == Part.BERTH), Mooring())
+
+    def changes_berth(self, berth: str, mooring: Mooring) -> bool:
+        """Whether lying there departs from the last plan."""
+        before = self.published_berth
+        return before is not None and (before != berth or self.published_mooring.mark not in (None, mooring.mark))
 
     @property
     def leaving(self) -> bool:
@@ -63,13 +74,17 @@ def window_of(port: Port, snapshot: Snapshot, previous: Plan | None) -> Window:
         due = _is_due(port, call, at)
         if not (due or call.progress or call.id in visits):
             continue
-        published = chart.moves(visits[call.id]) if call.id in visits else []
+        visit = visits.get(call.id)
+        moves = chart.moves(visit) if visit else []
         stays = usable_stays(chart, call)
-        past = past_of(chart, call, stays, published, at)
+        past = past_of(chart, call, stays, moves, at)
+        published = published_moves(chart, call, visit, moves)
+        advised = (previous.at, visit.advice) if previous and visit and visit.advice else None
+        approach = approach_of(call, at, advised, in_port=bool(past.moves))
         voyage = Voyage(
             call=call,
-            terms=terms_of(chart, call, stays, () if past.undirected and stays else past.moves),
-            past=past.moves,
+            terms=terms_of(chart, call, stays, () if past.undirected and stays else past.moves, approach),
+            past=past_moves(chart, call, past.moves, published, now),
             undirected=past.undirected,
             published={move.part: move for move in published},
             frozen=frozenset(move.part for move in published if now <= move.start <= thaw),
