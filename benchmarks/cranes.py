@@ -29,31 +29,34 @@ GROUPS = {
 
 class _Class(NamedTuple):
     cranes: tuple[int, int]
-    mean_steps: int
     crane_steps: tuple[int, int]
     penalty_per_step: tuple[int, int]
 
 
 _CLASSES = (
-    _Class((1, 3), 3, (2, 5), (2, 6)),
-    _Class((2, 4), 4, (6, 14), (6, 10)),
-    _Class((3, 5), 5, (15, 20), (10, 14)),
+    _Class((1, 3), (2, 5), (2, 6)),
+    _Class((2, 4), (6, 14), (6, 10)),
+    _Class((3, 5), (15, 20), (10, 14)),
 )
 
 
 def crane_week(group: str = "ISG7", seed: int = 1) -> Case:
-    """A vessel is expected from its arrival for its class's mean handling time, and pays for each step after that."""
+    """A vessel expects to be worked at once by its most cranes, and pays for each step that it stays longer.
+
+    The paper gives no expected windows. With its mean handling times for them, most weeks would cost nothing.
+    """
     random, log = Random(seed), Log()
     vessels, berths, cranes = GROUPS[group]
     for number in range(vessels):
         kind, arrival = _CLASSES[number % len(_CLASSES)], random.randrange(_WEEK_STEPS)
+        crane_steps = random.randint(*kind.crane_steps)
         log.add(
             "call.updated",
             0,
             call=f"V{number + 1:02}",
             eta=after(arrival * _STEP_HOURS * 60),
-            etd=after((arrival + kind.mean_steps) * _STEP_HOURS * 60),
-            moves=random.randint(*kind.crane_steps) * _STEP_HOURS * _MOVES_PER_CRANE_HOUR,
+            etd=after((arrival + math.ceil(crane_steps / kind.cranes[1])) * _STEP_HOURS * 60),
+            moves=crane_steps * _STEP_HOURS * _MOVES_PER_CRANE_HOUR,
             min_cranes=kind.cranes[0],
             max_cranes=kind.cranes[1],
             late_cost_per_hour=random.randint(*kind.penalty_per_step) / _STEP_HOURS,

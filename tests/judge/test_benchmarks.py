@@ -51,12 +51,22 @@ def test_a_bound_above_a_known_cost_fails_the_run(tmp_path):
         ("scale window-B2-V3 --time-limits 5", "Each size and limit"),
         ("soak --days 1 --berths 1 --work 0.05", "Time outside the solver"),
         ("thesis --sets L-1 --seeds 1 --mips scip", "Time to Roadstead's gap"),
+        ("pilotage --tasks 4 --seeds 1", "Saving of BPBC"),
+        ("cranes --group ISG1 --seeds 1 --gap 0.5 --time-limit 1", "Gap to Roadstead's own bound"),
     ],
 )
 def test_a_benchmark_writes_its_table(tmp_path, arguments, title):
     status, rows, page = bench(tmp_path, *arguments.split())
     assert (status, bool(rows)) == (0, True)
     assert f"## {title}" in page
+
+
+def test_advice_saves_fuel_and_more_of_it_once_it_is_priced(tmp_path):
+    status, rows, _ = bench(tmp_path, "fuel", "--berths", 1, "--seeds", 1)
+    unpriced, priced = rows
+    assert status == 0
+    assert 0 < unpriced["fuel_saved_t"] < priced["fuel_saved_t"]
+    assert unpriced["waiting_cost"] < priced["waiting_cost"]
 
 
 @pytest.mark.parametrize("name", ["M-2-3", "pilotage-T10-tidal-2", "cranes-ISG1-3", "fuel-B1-unpriced-1"])
