@@ -88,7 +88,12 @@ def approach_of(call: Call, at: datetime, last: tuple[Advice, datetime] | None) 
     same_report = last and (last[0].reported_at, last[0].reported_nm) == (since, distance_nm)
     followed, given = last if last and same_report else (hurried, since)
     begin = max(at, since)
-    sailed_nm = followed.speed_kn * ((begin - max(given, since)) / _HOUR)
+    given = max(given, since)
+    if followed.distance_nm > _NO_DISTANCE_NM and followed.arrival > given:
+        # The published speed is rounded. Distance and arrival give the one that was meant.
+        speed_kn = followed.distance_nm / ((followed.arrival - given) / _HOUR)
+        followed = followed.model_copy(update={"speed_kn": speed_kn})
+    sailed_nm = followed.speed_kn * ((begin - given) / _HOUR)
     return Approach(
         engine=engine,
         followed=followed,
