@@ -37,8 +37,17 @@ class RouteFinder:
         return [column for call, moves in routes.items() if (column := self.column(call, moves))]
 
 
-def usual_duties(model: Model) -> dict[tuple[int, int], Duty]:
-    """The published duty of each movement still to come, by call and part, where that duty can still be worked."""
+def usual_duties(model: Model, found: Sequence[Duty] = ()) -> dict[tuple[int, int], Duty]:
+    """The published duty of each movement still to come, by call and part, where that duty can still be worked.
+
+    Duties `found` for this window take their place.
+    """
+    if found:
+        alike = (
+            Duty(duty.crew, (), model.gates.crews[duty.crew].duty or duty.label or f"#{n}")
+            for n, duty in enumerate(found)
+        )
+        return {(job.call, job.part): same for duty, same in zip(found, alike, strict=True) for job in duty.jobs}
     window = model.window
     crews = {crew.duty or (crew.watch.shift, crew.watch.start): index for index, crew in enumerate(model.crews)}
     duties = {}

@@ -15,6 +15,7 @@ from planner.memory import Memory
 from planner.network.breadth import Breadth
 from planner.network.model import Model
 from planner.pilots.flow import Flows
+from planner.pilots.roster import Duty
 from planner.pilots.rostering import Rostering
 from planner.plan import Plan, Solve, Trigger
 from planner.port import Port
@@ -89,13 +90,15 @@ def _search(window: Window, memory: Memory, budget: Budget, piloted: bool = True
     routes: Mapping[int, Sequence[Move]] = published_routes(window) if warm else {}
     breadth: Breadth | None = Breadth.first(window, budget.stop, memory.breadth * 19 // 20, memory.wide_calls)
     searches: list[tuple[Start, Workshop, Search]] = []
+    duties: Sequence[Duty] = ()
     while breadth is not None:
-        start = start_from(window, breadth, budget, routes, piloted)
+        start = start_from(window, breadth, budget, routes, piloted, duties)
         shop = Workshop(start.model, start.solution, budget)
         search = Search(shop, start.choices, memory)
         search.run()
         searches.append((start, shop, search))
         breadth, memory, routes = search.bounds.wider(), search.memory(), routes_of(shop.model, shop.incumbent.solution)
+        duties = shop.incumbent.solution.duties
     _, shop, search = min(reversed(searches), key=lambda each: each[1].incumbent.solution.objective)
     reused = searches[0][2].figures().reused.model_copy(update={"routes": searches[0][0].kept})
     solution = settle_ties(shop, started_from_last_plan=warm)

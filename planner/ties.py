@@ -9,6 +9,7 @@ from planner.draft import Choices, Solution, solution_of
 from planner.first_come import first_come
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
+from planner.people.rota import Rota
 from planner.pilots.roster import Duty, Roster
 from planner.window.grid import Part
 
@@ -59,8 +60,8 @@ def _with_usual_duties(shop: Workshop, solution: Solution, usual: Mapping[tuple[
         groups.append((labels.union(*(g[0] for g in linked)), [duty, *(each for g in linked for each in g[1])]))
     for labels, members in groups:
         roster = choices.roster([duty for duty in duties if duty not in members])
-        jobs = sorted((job for duty in members for job in duty.jobs), key=lambda j: ((j.call, j.part) not in usual, j))
-        kept = labels and all(roster.add(job, usual.get((job.call, job.part))) for job in jobs) and roster.workable
+        assert isinstance(roster, Rota)
+        kept = labels and not roster.add_all([job for duty in members for job in duty.jobs], usual) and roster.workable
         if kept and roster.cost <= choices.roster(duties).cost + 1e-9:
             duties = roster.duties
     settled = solution_of(shop.model, solution.columns, duties)

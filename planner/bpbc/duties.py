@@ -46,6 +46,14 @@ class DutyPricing:
         for track, job in model.tasks.items():
             self._class_of[track], self._job_of[track] = classes.index(job.job_class), 4 * job.call + job.part
         self._leg_track = np.array([self._track_of.get((x.call, x.part, x.job_class), -1) for x in model.legs])  # type: ignore[arg-type]
+        # Few prices leave this box: from the ride that a job can spare, up to a duty for the job alone.
+        fares, dearest = (
+            [each.cost for each in model.station.rides.vehicles],
+            max((c.cost for c in model.crews), default=0),
+        )
+        spared = self.free_ride(np.zeros(model.cells))
+        margin = 1e-3 * max(1, dearest)
+        self.box = -(spared if spared < np.inf else max(fares)) - margin, dearest + max(fares) + margin
 
     def column(self, duty: Duty) -> Column:
         model, crew = self._model, self._model.crews[duty.crew]
@@ -62,7 +70,11 @@ class DutyPricing:
     def count_rows(self) -> list[Row]:
         """The master pays for a number of duties in each crew, and can use no more."""
         cells = enumerate(self._crew_cells.tolist())
-        return [Row("count", crew, np.array([cell]), np.ones(1), 0, ((crew, -1.0),)) for crew, cell in cells]
+        rows = [Row("count", crew, np.array([cell]), np.ones(1), 0, ((crew, -1.0),)) for crew, cell in cells]
+        for number, group in enumerate(self._model.groups, len(rows)):
+            counts = (number, -1.0), *((crew, 1.0) for crew in group)
+            rows.append(Row("group", number, np.empty(0, dtype=int), np.empty(0), 0, counts))
+        return rows
 
     def team_rows(self, usage: Floats) -> list[Row]:
         """Where a team has more duties than rested pilots: the first step of each worst run."""
@@ -85,7 +97,7 @@ class DutyPricing:
         worth, usable = self._worth(arcs, own, point, piloted, task, cells, has_row[cells])
         prices[cells] = worth
         # A crew's count row may as well carry all that a duty costs: the bound is the same, and fewer columns are made.
-        spare = np.where(node.least == 0, np.maximum(0, point.prices.crews), 0)
+        spare = np.where(node.least == 0, np.maximum(0, point.prices.crews), 0)[: len(model.crews)]
         wanted = prices[self._crew_cells] + spare
         call_outs = wanted[[crew.duty is None and crew.post.longest is not None for crew in model.crews]]
         useless = -self.free_ride(prices) - (np.ptp(call_outs) if len(call_outs) else 0) - 1e-9
@@ -105,7 +117,8 @@ class DutyPricing:
         if len(chosen):
             paths = outcome.found.path[chosen]
             columns += self._routes_for(arcs, own, point, piloted, task, cells, worth, offered[paths[paths >= 0]])
-        crews = point.prices.crews - spare - (outcome.most_gain - wanted)
+        crews = point.prices.crews.copy()
+        crews[: len(spare)] -= spare + outcome.most_gain - wanted
         return Priced(Prices(prices, crews, point.prices.constant), columns)
 
     def _worth(
@@ -116,6 +129,7 @@ class DutyPricing:
         used = self._model.usage(column for column, _ in point.support)[cells] > 0
         totals, counts = (np.bincount(jobs, part, 1) for part in (point.prices.cells[cells] * used, used))
         worth = np.where(has_row, point.prices.cells[cells], totals[jobs] / np.maximum(1, counts[jobs]))
+        floor = np.where(has_row, worth, np.inf)
         parts, usable = np.unique(jobs % 4).tolist(), np.ones(len(cells), dtype=bool)
         sweeps = [(part, 0.5) for part in parts[:-1]] + [(part, 1.0) for part in parts[-1:] + parts]
         for part, share in sweeps:
@@ -129,6 +143,9 @@ class DutyPricing:
             usable = slack < np.inf
             moved = np.flatnonzero((jobs % 4 == part) & usable)
             worth[moved] -= share * np.where(has_row[moved], np.maximum(0, slack[moved]), slack[moved])
+            boxed = moved[~has_row[moved]]
+            worth[boxed] = np.minimum(worth[boxed], self.box[1])
+            worth[moved] = np.maximum(worth[moved], np.minimum(self.box[0], floor[moved]))
             self._budget.work += 3e-4 + 4e-8 * len(arcs)
         return worth, usable
 
@@ -150,7 +167,7 @@ class DutyPricing:
         """The duties of these jobs that a plan within `gap` of these prices' bound can hold, and if that is all."""
         cells = np.array([self.cell_of(job) for job in sorted(jobs)], dtype=int)
         tasks, team_prices = self._tasks(cells, prices.cells[cells]), self._team_prices(prices.cells)
-        best = self._labelling.run(tasks, team_prices, np.zeros(len(prices.crews)), _EFFORTS[1], self._budget)
+        best = self._labelling.run(tasks, team_prices, np.zeros(len(self._crew_cells)), _EFFORTS[1], self._budget)
         wanted = best.most_gain - gap - _REDUCED_COST
         listed = self._labelling.run(tasks, team_prices, wanted, _EFFORTS[1], self._budget, every=True)
         found = listed.found

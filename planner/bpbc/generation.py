@@ -41,14 +41,14 @@ class CutPool:
         self._model = model
         self.cuts: dict[object, Row] = {}
         self._listed: list[Row] = []
-        self._cells, self._crews = on_cells([], model.cells), on_crews([], len(model.crews))
+        self._cells, self._crews = on_cells([], model.cells), on_crews([], len(model.duty_costs))
 
     def violated(self, point: Point) -> list[Row]:
         """The most violated cut of each watch."""
         if len(self._listed) < len(self.cuts):
             self._listed = list(self.cuts.values())
             self._cells = on_cells(self._listed, self._model.cells)
-            self._crews = on_crews(self._listed, len(self._model.crews))
+            self._crews = on_crews(self._listed, len(self._model.duty_costs))
         excess = self._cells @ point.usage + self._crews @ point.duties
         violated = np.flatnonzero(excess > _VIOLATION)
         in_rising_order = (self._listed[index] for index in violated[np.argsort(excess[violated])].tolist())
@@ -59,7 +59,8 @@ class Generation:
     def __init__(self, shop: Workshop) -> None:
         self._model, self._subproblem, self._budget = shop.model, shop.subproblem, shop.budget
         model, columns = shop.model, shop.incumbent.solution.columns
-        self.master = Master(model, shop.budget, 2 * max(column.cost for column in columns) + model.penalties.overdue)
+        artificial_cost = 2 * max(column.cost for column in columns) + model.penalties.overdue
+        self.master = Master(model, shop.budget, artificial_cost, shop.duties.box if shop.duties else (0, 0))
         self._duties = shop.duties
         self.pool = CutPool(model)
         self.columns_made = 0
@@ -108,7 +109,7 @@ class Generation:
                 continue
             if point.artificial < 1e-7:
                 return Outcome(point, best)
-            self.master.raise_artificial_cost()
+            self.master.raise_artificial_costs()
         return Outcome(None, best)
 
     def enter(self, arcs: Arcs, node: Node) -> None:

@@ -20,8 +20,10 @@ from planner.stop import Budget
 
 _Item = TypeVar("_Item")
 _BASIC = 1
+_WIDER = 3
 OVERFLOW = -1  # in place of a call, on a column that pays to overfill a cell
 DUTY = -2
+ELASTIC = -3  # on a column that pays for a task to go without its duty or its route, and so keeps its price in a box
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,15 @@ class Point:
 
 
 class Master:
-    def __init__(self, model: Model, budget: Budget, artificial_cost: float) -> None:
+    def __init__(self, model: Model, budget: Budget, artificial_cost: float, box: tuple[float, float] = (0, 0)) -> None:
+        """`box` is the least and the most that a task's price may be at first."""
+        self._box = box
         self._model, self._budget = model, budget
-        self._calls, self._crews = len(model.window.voyages), len(model.crews)
+        self._calls, self._crews = len(model.window.voyages), len(model.duty_costs)
         self._first_route = self._crews + self._calls
-        self._crew_costs = np.array([crew.cost for crew in model.crews], dtype=float)
+        self._crew_costs = model.duty_costs
         self.artificial_cost = artificial_cost
-        self._least, self._most = np.zeros(self._crews), np.array([float(crew.most) for crew in model.crews])
+        self._least, self._most = np.zeros(self._crews), model.most_duties
         self.solves = 0
         self._reset()
 
@@ -82,6 +86,9 @@ class Master:
         self._equal: Flags = np.empty(0, dtype=bool)
         self.has_cover_row = np.zeros(self._model.cells if self._model.tasks else 0, dtype=bool)
         self._entries = 0
+        self._widened: set[int] = set()
+        self._stretched: list[int] = []
+        self._lacks_routes = False
         self._primal_feasible = False
         self._lp = lp = new_lp()
         lp.addRows([[] for _ in range(self._calls)], [1.0] * self._calls, [1.0] * self._calls)
@@ -92,15 +99,17 @@ class Master:
     def add_columns(self, columns: Iterable[Column]) -> int:
         new = []
         for column in columns:
-            if (key := column.route or (column.spans, column.frees, column.cost)) not in self._known:
+            if (key := column.route or column.duty or (column.call, column.spans, column.frees)) not in self._known:
                 self._known.add(key)
                 new.append(column)
         if not new:
             return 0
         if self._model.tasks:
             feasible = self._primal_feasible
-            self.add_rows(cover_rows(self._model, new, self.has_cover_row))
+            self.add_rows(rows := cover_rows(self._model, new, self.has_cover_row))
             self._primal_feasible = feasible
+            for cell in (((row.cells.item(0), 1),) for row in rows):
+                new += Column(ELASTIC, (), -self._box[0], cell, ()), Column(ELASTIC, (), self._box[1], (), (), (), cell)
         cells = cells_of(self._model, new)
         entries = _entry_lists(cells @ self._cell_rows, self._calls)
         for column, own in zip(new, entries, strict=True):
@@ -127,7 +136,7 @@ class Master:
         entries = _entry_lists((self._column_cells @ cells.T).T.tocsr(), self._first_route)
         for row, own in zip(new, entries, strict=True):
             own += row.crews
-        equal = [row.kind == "cover" for row in new]
+        equal = [row.is_equation for row in new]
         least = [0.0 if each else -self._lp.infinity() for each in equal]
         self._lp.addRows(entries, least, [float(row.limit) for row in new])
         self._equal = np.append(self._equal, equal)
@@ -153,12 +162,25 @@ class Master:
         for crew in np.flatnonzero((least != self._least) | (most != self._most)).tolist():
             lp.chgBound(crew, least[crew], most[crew])
         self._enabled, self._least, self._most = enabled, least, most
+        # A box that one node had to stretch far would unsteady the prices of all the others.
+        widest = _WIDER**3 * max(-self._box[0], self._box[1])
+        for number in [number for number in self._widened if self.columns[number].cost > widest]:
+            self._set_cost(number, widest)
         self._primal_feasible = False
 
-    def raise_artificial_cost(self) -> None:
-        self.artificial_cost *= 16
-        for call in range(self._calls):
-            self._lp.chgObj(self._crews + call, self.artificial_cost)
+    def raise_artificial_costs(self) -> None:
+        """Of those that the last solve used."""
+        for number in self._stretched:
+            self._set_cost(number, _WIDER * self.columns[number].cost)
+        if self._lacks_routes:
+            self.artificial_cost *= 16
+            for call in range(self._calls):
+                self._lp.chgObj(self._crews + call, self.artificial_cost)
+
+    def _set_cost(self, number: int, cost: float) -> None:
+        self.columns[number] = self.columns[number]._replace(cost=cost)
+        self._lp.chgObj(self._first_route + number, cost)
+        self._widened.add(number)
 
     def solve(self) -> Point | None:
         """None if the LP did not reach its optimum."""
@@ -179,10 +201,12 @@ class Master:
         amounts = self._column_cells.data[entries] * np.repeat(shares[used], sizes)
         self._budget.work += 1.5e-4 + 1e-7 * len(primal)
         support = [(self.columns[i], shares.item(i)) for i in used.tolist()]
+        self._stretched = [i for i in used.tolist() if self.columns[i].call == ELASTIC]
+        self._lacks_routes = bool(primal[self._crews : self._first_route].sum() > 1e-9)
         return Point(
             objective=lp.getObjVal() + self._model.standing_cost,
             duties=primal[: self._crews],
-            artificial=float(primal[self._crews : self._first_route].sum()),
+            artificial=float(primal[self._crews : self._first_route].sum() + shares[self._stretched].sum()),
             support=[each for each in support if each[0].call >= 0],
             usage=np.bincount(self._column_cells.indices[entries], amounts, self._model.cells).astype(
                 float, copy=False
@@ -206,7 +230,9 @@ class Master:
         reduced = np.array(self._lp.getRedcost())[self._first_route :]
         ranks = ranks_within(np.array([column.call for column in self.columns]), reduced)
         duties = np.array([column.call == DUTY for column in self.columns])
-        return _where(self.columns, ranks < per_call * np.where(duties, self._calls, 1))
+        return [
+            c for c in _where(self.columns, ranks < per_call * np.where(duties, self._calls, 1)) if c.call != ELASTIC
+        ]
 
     def mattered(self, since: int) -> tuple[list[Column], list[Row]]:
         """The columns that had a share, and the rows that had a price, after so many solves."""
@@ -220,16 +246,19 @@ class Master:
         keep_column = (self.solves - np.abs(self._column_used) < solves) & self._enabled
         keep_column |= (column_status[self._first_route :] == _BASIC) | [c.call == OVERFLOW for c in self.columns]
         keep_row = (self.solves - np.abs(self._row_used) < solves) | (row_status[self._calls :] != _BASIC)
-        columns = _where(self.columns, keep_column)
+        keep_row |= [row.kind in ("watch", "count", "group") for row in self.rows]
         if self._model.tasks:
-            held = {row.key for row in cover_rows(self._model, columns)}
+            # A cover row and its elastic columns stay for as long as any column holds its task.
+            held = {row.key for row in cover_rows(self._model, _where(self.columns, keep_column))}
             keep_row |= [row.key in held for row in self.rows]
-        keep_row |= [row.kind in ("watch", "count") for row in self.rows]
-        rows = _where(self.rows, keep_row)
+            cells = {row.name for row in _where(self.rows, keep_row) if row.kind == "cover"}
+            keep_column |= [c.call == ELASTIC and (c.spans or c.frees)[0][0] in cells for c in self.columns]
+        columns, rows = _where(self.columns, keep_column), _where(self.rows, keep_row)
         enabled, column_used, row_used = self._enabled, self._column_used, self._row_used
         self._reset()
         self.add_rows(rows)
         self.add_columns(columns)
+        self._widened = {number for number, column in enumerate(columns) if column.call == ELASTIC}
         self._enabled, self._column_used, self._row_used = (
             enabled[keep_column],
             column_used[keep_column],

@@ -51,7 +51,7 @@ class Node:
 
     @classmethod
     def whole(cls, model: Model, arcs: Arcs) -> Self:
-        most = np.array([float(crew.most) for crew in model.crews])
+        most = model.most_duties
         return cls(0.0, np.ones(len(arcs), dtype=bool), np.zeros(len(most)), most)
 
 
@@ -84,4 +84,4 @@ def capacity_prices(model: Model, cells: Floats) -> Prices:
     limited = np.isfinite(model.capacity)
     table = cells.reshape(-1, model.steps) * limited[:, None]
     constant = -float((model.room[limited] * table[limited]).sum())
-    return Prices(table.ravel(), np.array([float(crew.cost) for crew in model.crews]), constant)
+    return Prices(table.ravel(), model.duty_costs, constant)

@@ -39,7 +39,9 @@ def choose(shop: Workshop, columns: Sequence[Column], rows: Sequence[Row], nodes
     mip.setParam("limits/nodes", nodes)
     mip.setParam("limits/time", min(1e9, max(0.05, budget.seconds_left)))
     shares = [mip.addVar(vtype="B", obj=column.cost) for column in columns]
-    counts = [mip.addVar(vtype="I", obj=crew.cost, ub=crew.most) for crew in model.crews]
+    counts = [
+        mip.addVar(vtype="I", obj=cost, ub=most) for cost, most in zip(model.duty_costs, model.most_duties, strict=True)
+    ]
     by_call = defaultdict(list)
     for column, share in zip(columns, shares, strict=True):
         by_call[column.call].append(share)
@@ -49,7 +51,7 @@ def choose(shop: Workshop, columns: Sequence[Column], rows: Sequence[Row], nodes
     for row, first, until in zip(rows, table.indptr[:-1].tolist(), table.indptr[1:].tolist(), strict=True):
         entries = zip(table.indices[first:until].tolist(), table.data[first:until].tolist(), strict=True)
         total = quicksum(weight * shares[n] for n, weight in entries) + quicksum(w * counts[c] for c, w in row.crews)
-        mip.addCons(total == row.limit if row.kind == "cover" else total <= row.limit)
+        mip.addCons(total == row.limit if row.is_equation else total <= row.limit)
     mip.optimize()
     budget.work += 0.005 + 1e-5 * table.nnz + mip.getNLPIterations() * (2e-5 + 2e-9 * table.nnz)
     proved = mip.getStatus() in ("optimal", "infeasible")

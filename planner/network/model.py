@@ -19,7 +19,7 @@ from planner.network.penalties import cost_unit, penalties_of
 from planner.network.stacks import Stacks
 from planner.network.tracks import Hands, Piloted, Place, Task, Tracks
 from planner.network.wiring import wire
-from planner.people.station import Station
+from planner.people.station import Station, groups_of
 from planner.pilots.crews import Job, JobClass, crews_of, transfers_of
 from planner.pilots.roster import Duty
 from planner.window.grid import Move, Part
@@ -64,6 +64,11 @@ class Model:
         self.narrowed = {leg.call for leg in self.legs if leg.kind == Kind.BEYOND}
         self.steps = self._close_the_window()
         self.crews = [crew for crew in crews if crew.watch.start < self.steps and piloted]
+        # The master counts the duties of each crew, and then of each group of crews.
+        self.groups = groups_of(self.crews) if self.station else []
+        mosts = [crew.most for crew in self.crews] + [sum(self.crews[n].most for n in group) for group in self.groups]
+        self.most_duties = np.array(mosts, dtype=float)
+        self.duty_costs = np.array([crew.cost for crew in self.crews] + [0] * len(self.groups), dtype=float)
         for leg in () if piloted else self.legs:
             leg.job_class = None
 

@@ -14,9 +14,9 @@ from planner.network.model import Column, Model
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """weights . usage[cells] + sum of (weight x the crew's duties) <= limit, or for a cover row equal to it"""
+    """weights . usage[cells] + sum of (weight x the crew's duties) <= limit"""
 
-    kind: Literal["capacity", "meeting", "cut", "lifting", "watch", "cover", "count", "team"]
+    kind: Literal["capacity", "meeting", "cut", "lifting", "watch", "cover", "count", "group", "team"]
     name: Hashable
     cells: Ints
     weights: Floats
@@ -26,6 +26,10 @@ class Row:
     @property
     def key(self) -> Hashable:
         return self.kind, self.name
+
+    @property
+    def is_equation(self) -> bool:
+        return self.kind in ("cover", "group")
 
 
 def watch_rows(model: Model) -> list[Row]:

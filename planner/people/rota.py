@@ -1,6 +1,7 @@
 """A station's duties, with jobs put in and taken out one at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -95,6 +96,27 @@ class Rota(Roster):
             if self._take(on_duty, [] if on_duty or crew is None else [crew], job, usual.label):
                 return True
         return self._take(range(len(self.duties)), range(len(self.crews)), job, None)
+
+    def add_all(self, jobs: Sequence[Job], usual: Mapping[tuple[int, int], Duty]) -> list[Job]:
+        """Give jobs to their usual duties, a whole duty at a time: a part of one may not be workable by itself.
+
+        Others go where they add least. Returns those that no one can do.
+        """
+        by_duty: dict[Duty | None, list[Job]] = defaultdict(list)
+        for job in sorted(jobs):
+            by_duty[usual.get((job.call, job.part))].append(job)
+        left = by_duty.pop(None, [])
+        for duty, own in by_duty.items():
+            assert duty is not None
+            ways = (
+                way for way in self._chances.duties(duty.crew, tuple(own), duty.label) if way.crew < len(self.crews)
+            )
+            ways = (way for way in ways if way.crew in self.spare_crews() and self._fits([*self.duties, way]))
+            if way := next(ways, None):
+                self.duties = [*self.duties, way]
+            else:
+                left += own
+        return [job for job in sorted(left) if not self.add(job, usual.get((job.call, job.part)))]
 
     def remove(self, call: int) -> None:
         for duty in [duty for duty in self.duties if any(job.call == call for job in duty.jobs)]:

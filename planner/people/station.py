@@ -64,7 +64,9 @@ class Station:
             left = replace(watch, pilots=max(0, watch.pilots - started[watch.shift, watch.start]))
             able = (n for n, team in enumerate(self.teams) if watch.shift in team.shifts and watch not in team.too_soon)
             for team in able if self.teams else [None]:
-                size = NEVER if team is None or longest is not None else len(self.teams[team].rested_at)
+                size = NEVER if team is None else len(self.teams[team].rested_at)
+                if longest is not None:
+                    size *= 1 + (watch.end - watch.start) // max(1, self.min_rest)
                 if most := min(left.pilots, size, 4 * len(self._window.voyages)):
                     standing = Standing(None, watch.start, None)
                     yield Crew(left, watch.cost, most, standing, watch.rest_earliest, None, self._post(team, longest))
@@ -168,6 +170,19 @@ class Station:
         for first, until in () if post.team is None else self.teams[post.team].absences:
             deadline = np.where(start < until, np.minimum(deadline, first), deadline)
         return deadline
+
+
+def groups_of(crews: Sequence[Crew]) -> list[tuple[int, ...]]:
+    """Crews whose duties are worth counting together: all new ones, a shift's up to each watch, and each watch's.
+
+    Two groups either nest or are apart, so any whole limit that the tree puts between two counts can be met.
+    """
+    fresh = [(number, crew.watch) for number, crew in enumerate(crews) if crew.duty is None]
+    groups = [tuple(number for number, _ in fresh)]
+    for last in dict.fromkeys(watch for _, watch in fresh):
+        groups.append(tuple(n for n, watch in fresh if watch.shift == last.shift and watch.start <= last.start))
+        groups.append(tuple(n for n, watch in fresh if watch == last))
+    return [group for group in dict.fromkeys(groups) if len(group) > 1]
 
 
 def _within(step: Steps, steps: int) -> Steps:

@@ -87,7 +87,7 @@ class Roster:
         return [
             index
             for index, crew in enumerate(self.crews)
-            if by_crew[index] < crew.most and by_watch[id(crew.watch)] < crew.watch.pilots
+            if by_crew.get(index, 0) < crew.most and by_watch.get(id(crew.watch), 0) < crew.watch.pilots
         ]
 
     def add(self, job: Job, usual: Duty | None = None) -> bool:
