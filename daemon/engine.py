@@ -139,7 +139,7 @@ class Engine:
         return self.state.answering is not None
 
     def _enters_window(self, call: str) -> float | None:
-        eta: datetime | None = self.state.facts.value(call, "eta")
+        eta = self.state.facts.eta(call)
         return None if eta is None else eta.timestamp() - self.port.planning.horizon_hours * 3600
 
     def _turning_points(self, plan: Plan) -> Iterable[float]:

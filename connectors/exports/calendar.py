@@ -30,7 +30,7 @@ def duties_ics(port: Port, plan: Plan) -> bytes:
         lines = [f"{a.astimezone(port.zone):%a %H:%M}-{b.astimezone(port.zone):%H:%M} {what}" for a, b, what in items]
         entry = Event()
         # The same duty keeps its UID from revision to revision, so a calendar updates it in place.
-        day = duty.start.isoformat() if duty.rest else duty.shift  # a call-out's start moves
+        day = (duty.start if duty.rest else duty.start.date()).isoformat()  # a call-out's start moves
         entry.add("uid", str(uuid.uuid5(uuid.NAMESPACE_URL, f"roadstead:{port.id}/{day}/{duty.id}")))
         entry.add("sequence", plan.revision)
         entry.add("dtstamp", plan.at)

@@ -77,7 +77,7 @@ def _explain(scene: Scene, roster: Roster, entry: Visit | Unserved) -> Explanati
         held = not entry.movements or entry.movements[-1].target != SEA
         kept_out = any(wait.cause in ("berth", "closure", "quay", "cranes") for wait in found)
         details |= _delays(scene, call, terms) | {
-            "summary": "Held in port: the plan has no way out for it." if held else _summary(causes),
+            "summary": "Held in port: the plan has no way out for it." if held else _summary(scene.port, causes),
             "other_berths": tuple(_other_berths(scene, call, terms, entry.berth)) if kept_out else (),
         }
     return bare.model_copy(update=details)
@@ -90,8 +90,10 @@ def _minutes_by_cause(found: Sequence[Wait]) -> list[tuple[Cause, int]]:
     return minutes.most_common()
 
 
-def _summary(causes: Sequence[tuple[Cause, int]]) -> str:
-    parts = [f"{duration(minutes)} {_WAITS_FOR[cause]}" for cause, minutes in causes]
+def _summary(port: Port, causes: Sequence[tuple[Cause, int]]) -> str:
+    rides_cost = port.pilotage and port.pilotage.transfers
+    words = {**_WAITS_FOR, "pilot-cost": "to save on pilots and their rides"} if rides_cost else _WAITS_FOR
+    parts = [f"{duration(minutes)} {words[cause]}" for cause, minutes in causes]
     return f"Waits {listed(parts, len(parts))}." if parts else "Does not wait."
 
 
@@ -101,7 +103,9 @@ def _delays(scene: Scene, call: Call, terms: Terms) -> dict[str, object]:
     for leg in scene.legs[call.id]:
         if leg.target in scene.berths:
             waiting = max(leg.end - terms.due_at_berth, 0)
-            handling = _handling_cost(scene, call, leg.target, scene.planned_handling(call, leg.target, leg.end))
+            unworked = scene.uses_cranes(call, leg.target) and not scene.visits[call.id].cranes
+            steps = 0 if unworked else scene.planned_handling(call, leg.target, leg.end)
+            handling = _handling_cost(scene, call, leg.target, steps)
         if leg.origin in scene.berths and call.planned_unberthing:
             overstay = max(leg.start - scene.up(call.planned_unberthing), 0)
         if leg.target == SEA:

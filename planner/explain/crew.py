@@ -96,7 +96,8 @@ class Crew(Roster):
             return []
         cost = sum(crossing.cost for crossing in between)
         if isinstance(kind, Watch):
-            return [_Way(kind.shift.cost + cost, (kind.start, max(kind.stop, work[-1].end)), between)]
+            end = max(kind.start + kind.shift.minutes // self._scene.port.step_minutes, work[-1].end)
+            return [_Way(kind.shift.cost + cost, (kind.start, end), between)]
         first, last = work[0], work[-1]
         outs = rides.latest(first.start) if first.origin == SEA else [Crossing(0, first.start, first.start)]
         backs = rides.soonest(last.end) if last.target == SEA else [Crossing(0, last.end, last.end)]
@@ -107,8 +108,15 @@ class Crew(Roster):
         )
 
     def _cost(self, post: _Post, rides: Rides) -> float:
-        ways = self._ways(post, post.work, rides) if post.work else []
-        return ways[0].cost if ways else 0
+        """As planned, which to keep a pilot's rest may be by dearer rides; less what reopened transfers would save."""
+        if post.duty is None:
+            return 0
+        scene, fares = self._scene, {transfer.id: transfer.cost for transfer in self._pilotage.transfers}
+        cost = post.kind.shift.cost if isinstance(post.kind, Watch) else post.kind.cost
+        cost += sum(fares.get(ride.by, 0) for ride in post.duty.transfers if scene.up(ride.start) >= scene.now)
+        if rides is not self._rides and post.work and (ways := self._ways(post, post.work, self._rides)):
+            cost -= ways[0].cost - self._ways(post, post.work, rides)[0].cost
+        return cost
 
     def _without(self, leg: Leg, rides: Rides) -> tuple[float, dict[str, Run | None]]:
         """What the leg's own duty would cost without it, and its span then."""

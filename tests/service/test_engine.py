@@ -83,6 +83,11 @@ def test_only_news_that_bears_on_the_window_triggers(bench):
     assert [visit.call for visit in bench.solve(call("Far", hours(60), bench.now)).calls] == ["A"]
 
 
+def test_a_call_with_only_a_distance_to_go_is_planned_when_it_nears_the_horizon(bench):
+    bench.solve(event("call.updated", call="Far", distance_nm=600, max_speed_kn=20, handling_minutes=240))
+    assert bench.engine.review_at == (START + timedelta(hours=30 - 24)).timestamp()
+
+
 def test_a_trigger_that_changes_nothing_publishes_nothing_unless_an_operator_asked(bench):
     bench.solve(call("A", hours(3)))
     assert bench.solve(event("call.updated", call="A", imo="9074729")) is None

@@ -34,7 +34,7 @@ def test_a_day_of_changes_is_planned_recorded_and_replayed(site):
     daemon, began = site.run(), now()
     assert "no plan yet" in site.command("show", status=1).stderr
     tide = forecast(began, {hours(-1, began): 3, hours(60, began): 3})
-    morning = [tide, live_call("Deep", 4, draught_m=12), live_call("Small", 5)]
+    morning = [tide, live_call("Deep", 4, draught_m=12, wait_cost_per_hour=500), live_call("Small", 5)]
     assert site.command("send", site.log_file(morning)).stdout == "Sent 3 events.\n"
     first = until(lambda: (plan := site.plan()) and len(plan.calls) == 2 and plan)
     assert first.solve.status == "optimal"

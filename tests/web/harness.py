@@ -11,6 +11,7 @@ from daemon.service import Service
 from daemon.settings import Settings
 from daemon.web import serve
 from daemon.web.access import Access
+from planner.stop import ROLLING
 from tests.web.scenes import at, call, pilotage, port, tide
 
 READ, CHANGE = "r" * 24, "c" * 24
@@ -51,13 +52,15 @@ def until(condition):
 
 
 class Daemon:
+    stop = ROLLING
+
     def __init__(self, folder, the_port=None, access=None):
         self.folder, self.port, self.access = folder, the_port or harbour(), access or Access()
         self.listen = "127.0.0.1:0"
 
     def __enter__(self):
         self._stack = ExitStack()
-        settings = Settings(quiet_seconds=0.05, tick_seconds=3600)
+        settings = Settings(quiet_seconds=0.05, tick_seconds=3600, stop=self.stop)
         self.desk = self._stack.enter_context(Service([self.port], SqliteBus(self.folder), settings, self.clock))
         self.url = self._stack.enter_context(serve(self.desk, self.listen, access=self.access))
         self.listen = self.url.removeprefix("http://")

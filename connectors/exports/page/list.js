@@ -9,20 +9,9 @@ const COLUMNS = [
   { title: "Call", value: (call) => call.call },
   { title: "Status", value: phaseOf },
   { title: "Berth", value: (call) => call.berth },
-  { title: "Marks", value: marksOf, optional: true },
   { title: "ETA", value: (call) => call.details.eta, show: moment },
   { title: "Berths", value: (call) => call.alongside?.start, show: moment },
   { title: "Unberths", value: (call) => (call.alongside?.end < Infinity ? call.alongside.end : null), show: moment },
-  { title: "Cranes", value: (call) => craneCounts(call) || null, optional: true },
-  {
-    title: "Speed",
-    value: (call) => call.advice?.speed_kn,
-    show: (knots) => `${knots.toFixed(1)} kn`,
-    number: true,
-    optional: true,
-  },
-  { title: "Fuel saved", value: (call) => call.advice?.fuel_saved_t, show: tonnes, number: true, optional: true },
-  { title: "Pilots", value: (call) => call.pilots.filter(Boolean).join(", ") || null, optional: true },
   {
     title: "Draught",
     value: (call) => call.details.draught_m || null,
@@ -37,6 +26,18 @@ const COLUMNS = [
   },
   { title: "Mainly", value: (call) => CAUSES[call.why?.main_cause] },
   { title: "Cost", value: (call) => call.why?.cost.total, show: money, number: true },
+  // Shown where some call has a value.
+  { title: "Marks", value: marksOf, optional: true },
+  { title: "Cranes", value: (call) => craneCounts(call) || null, optional: true },
+  {
+    title: "Speed",
+    value: (call) => call.advice?.speed_kn,
+    show: (knots) => `${knots.toFixed(1)} kn`,
+    number: true,
+    optional: true,
+  },
+  { title: "Fuel saved", value: (call) => call.advice?.fuel_saved_t, show: tonnes, number: true, optional: true },
+  { title: "Pilots", value: (call) => call.pilots.filter(Boolean).join(", ") || null, optional: true },
 ];
 const { compare } = new Intl.Collator("en", { numeric: true });
 
