@@ -1,6 +1,7 @@
 """How two plans for the same moment differ."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from pydantic import Field
 
@@ -103,7 +104,7 @@ def _served_otherwise(old: Visit, new: Visit) -> Iterator[str]:
 
 
 def _piloted(baseline: Plan, trial: Plan, old: Visit, new: Visit) -> Iterator[str]:
-    was, now = pilots_of(baseline, old), pilots_of(trial, new)
+    was, now = ([name for name, _ in groupby(pilots_of(*each))] for each in ((baseline, old), (trial, new)))
     if was and now and was != now:
         yield f"piloted by {' then '.join(now)} instead of {' then '.join(was)}"
 

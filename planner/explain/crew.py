@@ -171,7 +171,7 @@ class Crew(Roster):
     def _lack(self, leg: Leg, moved: Leg) -> str:
         offers = self._offers(leg, moved, self._rides)
         if new := [(offer.post.shift, offer.way.span) for offer in offers if offer.post.duty is None]:
-            return self._names.account(new, leg.call, self._without(leg, self._rides)[1])
+            return self._names.account(new, moved, self._without(leg, self._rides)[1])
         watches = [watch for watch in self._watches(moved.start) if watch.start <= moved.start < watch.stop]
         unable = "busy, resting or not licensed" if self._names.pilots else "busy or resting"
         parts = [watch.state(unable) for watch in watches] or ["no shift runs then"] * bool(self._pilotage.shifts)
@@ -184,7 +184,9 @@ def _price(offer: _Offer) -> str:
         rides = listed(sorted({crossing.by for crossing in offer.way.crossings if crossing.by}))
         needs = f"crossing by {rides}" if rides else "other crossings"
     else:
-        needs = f"one more pilot on shift {post.shift}" if isinstance(post.kind, Watch) else f"a duty of {post.shift}"
+        needs = (
+            f"one more pilot on shift {post.shift}" if isinstance(post.kind, Watch) else f"one more duty ({post.shift})"
+        )
     return f"It would take {needs}, and the pilots would cost {round(offer.extra, 2):g} more"
 
 

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from planner.explain.scene import Scene
+from planner.explain.scene import Leg, Scene
 from planner.explain.spans import Run
 from planner.explain.words import listed
 from planner.port import Pilot, Pilotage
 
-_UNLICENSED, _OTHER_WORK = "not licensed for it", "not rostered for a duty that runs then"
+_UNLICENSED, _BUSY = "not licensed for it", "taken up by other work"
+_OTHER_WORK = "not rostered for a duty that could open then"
 
 
 class Names:
@@ -32,12 +33,15 @@ class Names:
         for closure in scene.closures[pilot.id]:
             if closure.since < end and max(start, scene.now) < closure.until:
                 return f"away {scene.closed(closure)}"
-        others = list(filter(None, (changed.get(name, run) for name, run in self._duties[pilot.id].items())))
+        others = self._spans(pilot, changed)
         if any(first < end and start < stop for first, stop in others):
-            return "needed for another duty"
+            return _BUSY
         if any(first - self._rest < end and start < stop + self._rest for first, stop in others):
             return "owed the minimum rest between duties"
         return None
+
+    def _spans(self, pilot: Pilot, changed: Mapping[str, Run | None]) -> list[Run]:
+        return list(filter(None, (changed.get(name, run) for name, run in self._duties[pilot.id].items())))
 
     def _licensed(self, pilot: Pilot, name: str) -> bool:
         call = self._scene.snapshot.calls.get(name)
@@ -46,11 +50,13 @@ class Names:
             and (pilot.max_draught_m is None or call.draught_m <= pilot.max_draught_m)
         )
 
-    def account(self, duties: Sequence[tuple[str, Run]], call: str, changed: Mapping[str, Run | None]) -> str:
+    def account(self, duties: Sequence[tuple[str, Run]], leg: Leg, changed: Mapping[str, Run | None]) -> str:
         """Why each pilot can open none of these duties: what stands against the shortest that is theirs to work."""
         groups: dict[str, list[str]] = defaultdict(list)
         duties = sorted(duties, key=lambda duty: duty[1][1] - duty[1][0])
         for pilot in self.pilots.values():
-            found = (self.objection(pilot, shift, span, [call], changed) for shift, span in duties)
-            groups[next((words for words in found if words and words != _OTHER_WORK), _OTHER_WORK)].append(pilot.id)
+            found = (self.objection(pilot, shift, span, [leg.call], changed) for shift, span in duties)
+            on_duty = any(first <= leg.start < stop for first, stop in self._spans(pilot, changed))
+            otherwise = _BUSY if on_duty else _OTHER_WORK
+            groups[next((words for words in found if words and words != _OTHER_WORK), otherwise)].append(pilot.id)
         return "; ".join(f"{listed(names)} {'are' if names[1:] else 'is'} {words}" for words, names in groups.items())

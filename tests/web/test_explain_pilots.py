@@ -38,7 +38,7 @@ def test_each_pilot_s_reason_is_given():
     assert waits(why) == [("sea", 4, 6, "pilot")]
     assert why.waits[0].reason == (
         "No pilot: P1 is away from Mon 00:00 to Mon 05:00 (works at P1); P2 is not licensed for it; "
-        "P3 is not rostered for a duty that runs then; P4 is owed the minimum rest between duties"
+        "P3 is not rostered for a duty that could open then; P4 is owed the minimum rest between duties"
     )
 
 
@@ -86,3 +86,11 @@ def test_a_full_shift_with_named_pilots():
     day = DAY | {"start": "00:00", "pilots": 1}
     why = why_x_waits(own=[shift], others=[busy], shifts=[day], call_outs=[], pilots=[{"id": "P1"}, {"id": "P2"}])
     assert waits(why) == [("sea", 4, 6, "pilot")] and "the only one on shift day" in why.waits[0].reason
+
+
+def test_a_pilot_on_a_full_shift_is_busy_and_not_off_the_roster():
+    shift = {"id": "D7", "shift": "day", "start": MIDNIGHT, "rest": MIDNIGHT, "end": at(12), "pilot": "P2"}
+    busy, day = piloted(visit("P", 4, "B2", 20), "D7", None), DAY | {"start": "00:00", "pilots": 1}
+    pilots = [{"id": "P1"}, {"id": "P2", "shifts": ["day"]}]
+    why = why_x_waits(closure("P1", 0, 5), duties=[shift], others=[busy], shifts=[day], pilots=pilots)
+    assert why.waits[0].reason.endswith("; P2 is taken up by other work")

@@ -116,5 +116,5 @@ def test_a_comparison_tells_of_marks_cranes_speeds_and_names():
     changes = compare(the_port, before, after.model_copy(update={"calls": (first, second)})).changes
     assert [change.summary for change in changes] == [
         "lies from 200 m instead of 0 m, cranes 4 then 0 then 3 instead of 4 then 2",
-        "steams at 9.0 kn instead of 8.0, piloted by P9 then P9 instead of P2 then P2",
+        "steams at 9.0 kn instead of 8.0, piloted by P9 instead of P2",
     ]

@@ -88,11 +88,13 @@ export function Journey({ board, axis, call }) {
     </span>`;
   const { advice } = call;
   const speed = advice && `${advice.speed_kn.toFixed(1)} kn`;
+  // Before this revision, the vessel may have been advised another speed.
+  const approachBegins = advice && Math.max(advice.reported_at, board.plan.at);
   const approachEnds = advice && Math.min(advice.arrival, call.waits[0]?.from ?? Infinity);
   return html`<${Lane} kind="journey" label=${call.name}>
     ${
-      advice?.reported_at < approachEnds &&
-      piece("approach", advice.reported_at, approachEnds, speed, `Advised ${speed}, to arrive ${board.clock.short(advice.arrival)}`)
+      approachBegins < approachEnds &&
+      piece("approach", approachBegins, approachEnds, speed, `Advised ${speed}, to arrive ${board.clock.short(advice.arrival)}`)
     }
     ${call.stays.map(({ place, start, end }) => piece("stay", start, end, place, `At ${place}`))}
     ${call.waits.map((wait) => piece("wait", wait.from, wait.until, CAUSES[wait.cause], wait.reason))}

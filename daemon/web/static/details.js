@@ -33,7 +33,7 @@ export function details(board, now, call) {
   const old = call?.details ?? {};
   const numbers = [...CALL_NUMBERS, ...(board.port.terminals.length ? CRANE_NUMBERS : [])];
   const field = ([name, label, max]) =>
-    html`<${Field} type="number" min="0" step=${name.endsWith("_cranes") ? 1 : "any"} initial=${old[name] || null} ...${{ name, label, max }} />`;
+    html`<${Field} type="number" min="0" wide=${name === "moves"} step=${name.endsWith("_cranes") ? 1 : "any"} initial=${old[name] || null} ...${{ name, label, max }} />`;
   return {
     title: call ? `Edit ${call.name}` : "Add a call",
     verb: call ? "Save" : "Add",
