@@ -103,7 +103,9 @@ class People:
         else:
             deadline = start + trial.grid.whole_steps(kind.max_minutes)
             watch, name, closes = None, kind.id, deadline + 1
-        jobs = [job for job in self._jobs if start <= job.start < closes and (not pilot or pilot.id in job.licensed)]
+        earlier = [it for it in self._under_way if pilot and it.duty.pilot == pilot.id and it.start < start]
+        free = max([start, *(self._idle_end(it)[0] for it in earlier)])
+        jobs = [job for job in self._jobs if free <= job.start < closes and (not pilot or pilot.id in job.licensed)]
         if not jobs or (pilot and pilot.shifts is not None and name not in pilot.shifts):
             return None
 
@@ -174,15 +176,18 @@ class People:
                 self._program.at_most(each(arc.variable for o in openings for arc in o.circuit.sources), most)
 
     def _rest_between(self, pilot: Pilot) -> None:
-        """A duty takes up its pilot until the rest after it is over. Only two idle ones may overlap."""
+        """A duty takes up its pilot until the rest after it is over. A rest already cut short is past mending."""
         rest = self._trial.grid.steps(self._pilotage.min_rest_hours * 60)
-        ends = [(o.start, arc) for o in self._openings if o.pilot is pilot for arc in o.circuit.arcs if not arc.head]
-        spans = [(start, arc.end + rest, arc.variable) for start, arc in ends]
+        ends = [(o, arc) for o in self._openings if o.pilot is pilot for arc in o.circuit.arcs if not arc.head]
+        spans = [(o.start, arc.end + rest, arc.variable, o.tour is not None) for o, arc in ends]
         idle = [(it.start, it.end + rest, it.variable) for it in self._idle if it.duty.pilot == pilot.id]
-        for step in sorted({start for start, _, _ in spans + idle}):
-            busy = [variable for start, end, variable in spans if start <= step < end]
-            for others in [[variable] for start, end, variable in idle if start <= step < end] or [[]]:
-                self._program.at_most(each(busy + others), 1)
+        for step in sorted({span[0] for span in (*spans, *idle)}):
+            busy = [(start, variable, begun) for start, end, variable, begun in spans if start <= step < end]
+            self._program.at_most(each(variable for _, variable, _ in busy), 1)
+            for since, until, idling in idle:
+                if since <= step < until:
+                    barred = [variable for start, variable, begun in busy if not (begun and start > since)]
+                    self._program.at_most(each([idling, *barred]), 1)
 
     def _rides(self, ways: Sequence[Crossing | None]) -> tuple[Ride, ...]:
         moment = self._trial.grid.moment

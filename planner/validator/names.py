@@ -63,7 +63,9 @@ def _rest(trial: Trial, pilotage: Pilotage, name: str, roster: list[Tour]) -> It
     grid = trial.grid
     needed = grid.steps(pilotage.min_rest_hours * 60)
     for first, second in combinations(roster, 2):
-        if (rest := second.start - _end(first)) < needed and (_open(first) or _open(second)):
+        # A late report can show that a rest was cut short. The later duty goes on, once the earlier has ended.
+        too_soon = any(not leg.done and leg.start < _end(first) for leg in second.legs)
+        if (rest := second.start - _end(first)) < needed and (_open(first) or not second.under_way or too_soon):
             both = f"duties {first.duty.id} and {second.duty.id}"
             if rest < 0:
                 yield f"{name} has {both} at once, at {grid.say(second.start)}"

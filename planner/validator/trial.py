@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
+from planner.events import Progress
+from planner.fields import SEA
 from planner.plan import Plan, Visit
 from planner.port import Anchorage, Berth, Port
 from planner.snapshot import Call, Snapshot
@@ -60,7 +62,15 @@ class Trial:
 
     def never_came(self, call: Call) -> bool:
         """Whether the facts show that the vessel did not come in, whatever was published."""
-        return not call.progress and (call.cancelled or (call.eta is not None and call.eta > self.plan.at))
+        outside = all(self._waits_outside(report) for report in call.progress)
+        return outside and (call.cancelled or (call.eta is not None and call.eta > self.plan.at))
+
+    def _waits_outside(self, report: Progress) -> bool:
+        """An anchorage that has left the port file still counts for a vessel that was sent there."""
+        before = self.published.get(report.call)
+        visited = {movement.target for movement in before.movements} - {before.berth, SEA} if before else set()
+        anchorages = self.anchorages.keys() | visited
+        return report.stage == "anchored" and (report.place not in anchorages if report.place else not anchorages)
 
     def history(self, call: Call) -> Voyage | None:
         """The published visit, if it has begun and still counts."""

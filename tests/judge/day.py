@@ -170,7 +170,7 @@ class Day:
                 port.pop("pilotage", None)
             case "zone":
                 port["timezone"] = "Europe/Berlin"
-            case "shift" if "pilotage" in port:
+            case "shift" if port.get("pilotage", {}).get("shifts"):
                 shift = random.choice(port["pilotage"]["shifts"])
                 shift |= random.choice([{"id": f"new{len(self.plans)}"}, {"start": "03:00"}, {"rest_minutes": 120}])
             case "channels" | "anchorages" | "berths" if len(port[edit]) > (edit == "berths"):
