@@ -1,6 +1,6 @@
 """First come, first served: the fallback, a baseline, and where every search starts."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from planner.carry import RouteFinder, usual_duties
@@ -60,16 +60,12 @@ def first_come(choices: Choices, standing: Iterable[Column] = (), duties: Sequen
     voyages, usual = model.window.voyages, usual_duties(model, duties)
     kept = {column.call: column for column in standing if column.cost < model.penalties.thawed}
 
-    def rank(call: int) -> tuple[bool, ...]:
-        voyage = voyages[call]
-        return not voyage.past, voyage.call.pin is None, not voyage.frozen, call not in kept
-
     def place(draft: Draft, call: int) -> bool:
         return (call in kept and draft.add(kept[call], usual)) or draft.insert(call, None, pilot_weight=int(bool(kept)))
 
-    order = sorted(range(len(voyages)), key=rank)
+    order = _in_turn(model, kept)
     in_port = [call for call in order if voyages[call].past]
-    whole = _kept_whole(choices, kept, usual, order) if model.station and kept else None
+    whole = _kept_whole(choices, kept, usual) if model.station and kept else None
     if whole and all(
         column.cost < model.penalties.overdue / 4 or column == kept.get(column.call) for column in whole.columns
     ):
@@ -84,11 +80,14 @@ def first_come(choices: Choices, standing: Iterable[Column] = (), duties: Sequen
     return whole if whole and whole.objective < solution.objective else solution
 
 
-def _kept_whole(
-    choices: Choices, kept: Mapping[int, Column], usual: Mapping[tuple[int, int], Duty], order: Sequence[int]
-) -> Solution | None:
+def _in_turn(model: Model, kept: Container[int]) -> list[int]:
+    ranks = [(not v.past, v.call.pin is None, not v.frozen, n not in kept) for n, v in enumerate(model.window.voyages)]
+    return sorted(range(len(ranks)), key=ranks.__getitem__)
+
+
+def _kept_whole(choices: Choices, kept: Mapping[int, Column], usual: Mapping[tuple[int, int], Duty]) -> Solution | None:
     """The standing routes with their duties as they were, and the other calls put in around them."""
-    draft = Draft(choices)
+    draft, order = Draft(choices), _in_turn(choices.model, kept)
     assert isinstance(draft.roster, Rota)
     fitting = [kept[call] for call in order if call in kept and draft.add(kept[call]._replace(jobs=()))]
     draft.columns = {column.call: column for column in fitting}

@@ -28,6 +28,7 @@ _MANY_CALLS = 60
 _MANY_ARCS = 1_000_000
 _TRIAL_WORK = 0.7  # for BPBC on a window of many calls, before prices are sought another way
 _TURN_WORK = 1.2
+_FIRST_SHAKE_WORK = 0.3
 _DUTY_ROOT_WORK = 4.0  # where duties are columns, the root takes longer, and no other way prices pilots
 _RELAXATION_ITERATIONS = 100
 _ROUND_ABOVE_GAP = 0.01
@@ -54,6 +55,9 @@ class Search:
         elif self._model.window.chart.anchorages and self._model.breadth.anchorages:
             self.bounds.adopt_multipliers(self.bounds.prices.cells)
             self._relax_berth_plan([(column, 1) for column in self._shop.incumbent.solution.columns], 3)
+        if self._model.station and not self._done:
+            with budget.block(_FIRST_SHAKE_WORK, share=0.1):
+                Shaking(self._shop, self._choices).search()
         if not self._done and not (many and self._too_much_for_an_lp()):
             self._branch_and_price(_DUTY_ROOT_WORK if self._model.station else _TRIAL_WORK if many else _TURN_WORK, 0.6)
         if not self._done and not self._rooted and many:

@@ -126,4 +126,7 @@ class Branching:
                 sides = list(zip(middles, totals, strict=False))
             value, share = min(sides, key=lambda side: abs(side[1] - 0.5))
             if WHOLE / 10 < share < 1 - WHOLE / 10:
-                yield Split(feature, call, part, value, share)
+                mean = sum(column.cost * weight for column, weight in routes)
+                values = ((self._of(column)[feature, part], (column.cost - mean) * weight) for column, weight in routes)
+                stake = sum(above for own, above in values if own == value or (feature in ORDERED and own < value))
+                yield Split(feature, call, part, value, share, abs(stake))

@@ -27,6 +27,7 @@ class Split:
     part: int
     value: int
     share: float
+    stake: float = 0  # how unlike in cost the call's routes on the two sides are
 
     @property
     def key(self) -> tuple[Feature, int, int]:

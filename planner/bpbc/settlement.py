@@ -14,8 +14,6 @@ from planner.network.model import Column
 from planner.pilots.crews import Job
 from planner.pilots.roster import Duty, Roster
 
-_MIP_NODES = 2000
-
 
 class Settlement:
     def __init__(self, shop: Workshop) -> None:
@@ -38,7 +36,7 @@ class Settlement:
             return splits
         jobs = [job for column in columns for job in column.jobs]
         duties, complete = shop.duties.every_duty(jobs, pricing.prices, cutoff - pricing.bound)
-        chosen, proved = choose(shop, [*columns, *map(shop.duties.column, duties)], (), _MIP_NODES)
+        chosen, proved = choose(shop, [*columns, *map(shop.duties.column, duties)])
         if chosen:
             self._incumbent.offer(solution_of(shop.model, columns, [each.duty for each in chosen if each.duty]))
         if not (complete and proved):

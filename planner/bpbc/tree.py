@@ -89,7 +89,8 @@ class Tree:
             splits = self._settlement.settle(self._arcs, node, point, outcome.best, splits)
         elif self.nodes % _ROUND_EVERY == 0:
             self._incumbent.offer(round_point(self._shop, self._choices, point))
-        splits = splits or route_splits
+        # Numbers of duties come first, unless duties are columns: there a team's count often passes to the next team.
+        splits = splits + route_splits if self._shop.duties else splits or route_splits
         if node.bound >= self._incumbent.cutoff or not splits:
             self._discard(node.bound)
             return None
@@ -110,7 +111,12 @@ class Tree:
         """The split that promises most. Untried ones get a trial on the LP as it stands, which decides nothing else."""
         scores = {split: self._pseudocosts.score(split) for split in splits}
         untried = [s for s in sorted(splits, key=lambda s: -scores[s]) if not self._pseudocosts.is_known(s)]
-        for split in untried[:_STRONG_TRIALS] if len(splits) > 1 else ():
+        trials = untried[:_STRONG_TRIALS]
+        if self._shop.duties or self._shop.model.stacks.gangs:
+            # Nodes are dear here, and many splits only part routes that cost the same.
+            weighty = sorted((split for split in splits if split.stake > 1e-6), key=lambda split: -split.stake)
+            trials = list(dict.fromkeys(untried[: _STRONG_TRIALS // 2] + weighty[:_STRONG_TRIALS]))
+        for split in trials if len(splits) > 1 else ():
             scores[split] = 1
             for child in self._shop.branching.children(self._arcs, node, split, point.objective):
                 self._generation.enter(self._arcs, child)

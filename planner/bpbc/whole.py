@@ -11,7 +11,9 @@ from pyscipopt import quicksum
 from planner.bpbc.master import DUTY, cells_of
 from planner.bpbc.workshop import Workshop
 from planner.network.model import Column
-from planner.network.rows import Row, cover_rows, on_cells, watch_rows
+from planner.network.rows import cover_rows, on_cells, watch_rows
+
+_NODES = 2000
 
 
 class Choice(NamedTuple):
@@ -21,8 +23,8 @@ class Choice(NamedTuple):
     proved: bool
 
 
-def choose(shop: Workshop, columns: Sequence[Column], rows: Sequence[Row], nodes: int) -> Choice:
-    """A route for each call and duties for their jobs. The pilots' own rows are added to those given."""
+def choose(shop: Workshop, columns: Sequence[Column]) -> Choice:
+    """A route for each call and duties for their jobs, under the pilots' rows alone."""
     model, budget, pricing = shop.model, shop.budget, shop.duties
     assert pricing is not None and model.station is not None
     edges = (
@@ -32,11 +34,10 @@ def choose(shop: Workshop, columns: Sequence[Column], rows: Sequence[Row], nodes
         if column.call == DUTY and 0 <= first - model.team_cell < len(model.station.teams) * model.steps
         for edge in (first, first + count)
     )
-    own = [*cover_rows(model, columns), *pricing.count_rows(), *watch_rows(model), *map(pricing.team_row, set(edges))]
-    rows = list({row.key: row for row in (*rows, *own)}.values())
+    rows = [*cover_rows(model, columns), *pricing.count_rows(), *watch_rows(model), *map(pricing.team_row, set(edges))]
     mip = Mip()
     mip.hideOutput()
-    mip.setParam("limits/nodes", nodes)
+    mip.setParam("limits/nodes", _NODES)
     mip.setParam("limits/time", min(1e9, max(0.05, budget.seconds_left)))
     shares = [mip.addVar(vtype="B", obj=column.cost) for column in columns]
     counts = [

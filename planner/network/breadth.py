@@ -51,16 +51,18 @@ class Breadth:
             return int(arcs / (1.25 * legs()))
 
         first, arcs = max(_FIRST_STEPS, chart.grid.steps(_FIRST_MINUTES)), min(_MOST_ARCS, _ARCS_PER_SECOND * allowed)
+        needed = max((all_chances(window, voyage) for voyage in window.voyages), default=0)
         berths, anchorages = max(_LEAST_BERTHS, *stays, 0), len(chart.anchorages)
-        while legs() > _LEGS_PER_SECOND * allowed or steps_within(arcs) < first:
+        while legs() > _LEGS_PER_SECOND * allowed or steps_within(arcs) < min(first, needed):
             if anchorages and berths > _LEAST_BERTHS:
                 anchorages -= 1
             elif berths > _LEAST_BERTHS:
                 berths -= 1 + berths // 10
             else:
                 break
-        needed = max((all_chances(window, voyage) for voyage in window.voyages), default=0)
         most = min(max(_LEAST_STEPS, steps_within(arcs)), needed)
+        if window.port.pilotage and window.port.pilotage.as_people:
+            first *= 2  # a second search costs more here than the arcs do
         listed = {voyage.call.id for voyage in window.voyages}
         usual = min(max(usual, first, steps_within(_FEW_ARCS)), most)
         return cls(usual, most, berths, anchorages, frozenset(listed.intersection(wide)))

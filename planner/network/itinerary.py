@@ -47,6 +47,7 @@ class Itinerary:
             for inbound in (True, False)
         }
         self._anchorages = [a.id for a in self._chart.anchorages.values() if a.capacity and fits(self._call, a)]
+        self._suitable_anchorages = self._anchorages
         self._most_anchorages = breadth.anchorages
         self._timetables: dict[tuple[Part, Part, str | None, int, int, int], tuple[Ints, Floats]] = {}
         self._arrivals: dict[Part, dict[_Spot, tuple[int, int]]] = {part: {} for part in Part}
@@ -78,6 +79,7 @@ class Itinerary:
                 last._replace(to_part=part, target=place, end=last.start + self._chart.passage(place, last.channel))
                 for part, place in places
             ]
+            moves = [move if move.target == last.target else move._replace(mooring=_WHOLE_BERTH) for move in moves]
         for move in moves:
             moorings, unlisted = [move.mooring], None
             if move.to_part == Part.BERTH:
@@ -124,11 +126,8 @@ class Itinerary:
             horizon = self._chance(True, wanted, self._breadth + self._slow_steaming(wanted)) + max(passages)
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "end"), self._tariff.pinned_berthing))
         if horizon < latest and (self._in_port or self._floats_from(first_entry)):
-            cost = self._least_cost(terms.stays)
-            cost += terms.wait_rate * max(0, now + horizon + 1 - terms.berth_due) + self._tariff.unpinned_if_later()
-            self._end(
-                Kind.BEYOND, Part.APPROACH, SEA, 0, cost + self._tariff.least_to_sea(Part.BERTH, horizon + 1 + shortest)
-            )
+            cost = self._least_cost(terms.stays, horizon + 1) + self._tariff.unpinned_if_later()
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost)
         latest, berths = min(latest, horizon), self._listed_moorings()
         for way in () if self._in_port else chart.ways:
             for berth, mooring in berths:
@@ -154,10 +153,17 @@ class Itinerary:
             self._anchorages = [a for n, a in enumerate(suitable) if a in usual or (n - turn) % len(suitable) < most]
             self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(self._terms.stays))
 
-    def _least_cost(self, berths: Iterable[str]) -> float:
-        """Of handling at one of these berths, and of fuel."""
-        fuel = 0 if self._in_port else self._terms.fuel_cost(self._terms.latest_entry)
-        return fuel + min(self._terms.stays[berth].cost for berth in berths)
+    def _least_cost(self, berths: Iterable[str], berthed_by: int = 0) -> float:
+        """No route to one of these berths that gets there at this step or later costs less."""
+        terms, chart, costs = self._terms, self._chart, []
+        staged = min((chart.passage(a, way) for a in self._suitable_anchorages for way in chart.ways), default=NEVER)
+        direct = {berth: min(staged, *(chart.passage(berth, way) for way in chart.ways)) for berth in berths}
+        for passage, (handling, cost, *_) in {(passage, terms.stays[berth]) for berth, passage in direct.items()}:
+            soonest = 0 if self._in_port else max(0, terms.earliest_entry - self._now) + passage
+            berthed = max(soonest, berthed_by, terms.earliest_berthing - self._now)
+            cost += terms.wait_rate * max(0, self._now + berthed - terms.berth_due)
+            costs.append(cost + self._tariff.least_to_sea(Part.BERTH, berthed + handling, passage))
+        return min(costs) + (0 if self._in_port else terms.fuel_cost(terms.latest_entry))
 
     def _slow_steaming(self, since: int) -> int:
         """Steps for which a later entry goes on saving more fuel than the wait costs."""

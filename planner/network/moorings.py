@@ -50,8 +50,7 @@ def fresh_moorings(window: Window, voyage: Voyage, berth: str, most: int) -> Lis
 def resumed_moorings(window: Window, voyage: Voyage, move: Move, breadth: int) -> Listing:
     """For a vessel at or bound for a berth: the work done so far, then each way to do the rest."""
     chart, work = window.chart, voyage.terms.stays[move.target].work
-    known = move.mooring.mark is not None and not voyage.undirected
-    every_mark = [move.mooring.mark] if known else marks(chart.berths.get(move.target), voyage.call)
+    every_mark = marks(chart.berths.get(move.target), voyage.call) if move.mooring.mark is None else [move.mooring.mark]
     planned = next((each for each in voyage.published.values() if each.to_part == Part.BERTH), None)
     done = work_done(chart, voyage.call, move, planned, window.now)
     if work is None or done_by(done) >= work.crane_steps:

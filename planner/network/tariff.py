@@ -43,11 +43,11 @@ class Tariff:
             costs += self._time_change_cost * (starts != (before.start if before else -1))
         return costs
 
-    def least_to_sea(self, part: Part, since: int) -> float:
+    def least_to_sea(self, part: Part, since: int, passage: int = 0) -> float:
         """The least that leaving a part at this step or later, and reaching the sea, can cost."""
         before = self._voyage.published.get(part)
         starts = np.array([since, max(since, before.start - self._now) if before else since])
-        return float(self.costs(part, Part.GONE, starts, 0).min())
+        return float(self.costs(part, Part.GONE, starts, passage).min())
 
     def charge_for_thawing(self, legs: Sequence[Leg]) -> None:
         """Price the loss of each frozen movement that is still possible, on every leg that would cause it."""

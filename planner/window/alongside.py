@@ -6,7 +6,7 @@ from planner.plan import Visit
 from planner.snapshot import Call
 from planner.window.chart import Chart
 from planner.window.grid import Mooring, Move, Part, Profile
-from planner.window.quays import mark_at, marks
+from planner.window.quays import mark_at, marks, stretch_m
 from planner.window.work import Work, joined, split, work_of
 
 
@@ -31,6 +31,13 @@ def published_moves(chart: Chart, call: Call, visit: Visit | None, moves: Sequen
         runs += [(first - reached, 0), (until - first, span.count)]
         reached = max(first, until)
     return with_mooring(moves, Mooring(mark_at(chart.berths.get(berthing.target), call, visit.from_m), joined(runs)))
+
+
+def exact_mark(chart: Chart, call: Call, visit: Visit | None) -> int | None:
+    if visit is None or visit.berth not in chart.berths or not (quay := chart.berths[visit.berth]).segment_m:
+        return None if visit is None or visit.from_m is None else -1
+    mark = mark_at(quay, call, visit.from_m)
+    return mark if mark is not None and stretch_m(quay, call, mark)[0] == visit.from_m else -1
 
 
 def past_moves(chart: Chart, call: Call, past: Sequence[Move], published: Sequence[Move], now: int) -> tuple[Move, ...]:

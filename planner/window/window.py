@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from planner.plan import Plan
 from planner.port import Port
 from planner.snapshot import Call, Snapshot
-from planner.window.alongside import past_moves, published_moves
+from planner.window.alongside import exact_mark, past_moves, published_moves
 from planner.window.approach import approach_of
 from planner.window.chart import Chart
 from planner.window.grid import Mooring, Move, Part
@@ -25,6 +25,7 @@ class Voyage:
     undirected: bool
     published: Mapping[Part, Move]  # the last revision's route, by the part that each movement leaves
     frozen: frozenset[Part]
+    published_mark: int | None  # -1 if no vessel of this length can lie at the published metre mark any more
 
     @property
     def published_berth(self) -> str | None:
@@ -37,7 +38,7 @@ class Voyage:
     def changes_berth(self, berth: str, mooring: Mooring) -> bool:
         """Whether lying there departs from the last plan."""
         before = self.published_berth
-        return before is not None and (before != berth or self.published_mooring.mark not in (None, mooring.mark))
+        return before is not None and (before != berth or mooring.mark != self.published_mark)
 
     @property
     def leaving(self) -> bool:
@@ -87,6 +88,7 @@ def window_of(port: Port, snapshot: Snapshot, previous: Plan | None) -> Window:
             past=past_moves(chart, call, past.moves, published, now),
             undirected=past.undirected,
             published={move.part: move for move in published},
+            published_mark=exact_mark(chart, call, visit),
             frozen=frozenset(move.part for move in published if now <= move.start <= thaw),
         )
         if voyage.leaving and past.moves[-1].end <= grid.floor(at):
