@@ -192,6 +192,6 @@ def _price(offer: _Offer) -> str:
 
 def roster_for(scene: Scene) -> Roster:
     pilotage = scene.port.pilotage
-    if pilotage and (pilotage.pilots or pilotage.call_outs or pilotage.transfers):
+    if pilotage and pilotage.as_people:
         return Crew(scene, pilotage)
     return Roster(scene)
