@@ -18,9 +18,9 @@ def kinds_of(parts):
 
 
 class PartDay(Day):
-    def __init__(self, seed, parts, stop=EXACT, **options):
+    def __init__(self, seed, parts, stop=EXACT, tiny=True, **options):
         self.parts = parts
-        super().__init__(part_case(seed, parts), seed, stop, **options)
+        super().__init__(part_case(seed, parts, tiny), seed, stop, **options)
 
     def _new_call(self):
         announce(self.log, self.random, self.port, f"N{len(self.log)}", self.minute, self.parts)

@@ -59,8 +59,8 @@ def _people(random, port):
         place["basin_minutes"] = place["basin_minutes"] or 10
 
 
-def _port(random, parts, anchorages):
-    step = random.choice([30, 30, 45, 60])
+def _port(random, parts, steps, anchorages):
+    step = random.choice(steps)
     while (base := random_port(random, anchorages)).step_minutes != step:
         pass
     port = base.model_dump(mode="json", exclude_none=True)
@@ -123,12 +123,23 @@ def break_cranes(log, random, minute, terminal, since):
     log.add("resource.closed", minute, closure=f"fault-{len(log)}", resource=terminal.id, cranes=cranes, **span)
 
 
-def part_case(seed, parts=PARTS):
+def _shrink(port, random):
+    """Few steps to choose from, and often no channel, so that the calls compete for the parts instead."""
+    return port.model_copy(
+        update={
+            "call_defaults": port.call_defaults.model_copy(update={"max_wait_hours": 4, "max_overstay_hours": 5}),
+            "channels": port.channels if random.random() < 0.4 else (),
+        }
+    )
+
+
+def part_case(seed, parts=PARTS, tiny=True):
     random, log = Random(f"{seed} {' '.join(parts)}"), Log()
-    port = _port(random, parts, anchorages=random.random() < 0.25)
+    port = _port(random, parts, [45, 60, 60] if tiny else [30, 30, 45, 60], anchorages=random.random() < 0.25)
+    port = _shrink(port, random) if tiny else port
     minute = random.choice([0, 0, 7, 200, 333])
     forecast(log, random, minute)
-    for number in range(random.choice([3, 3, 4] if "pilots" in parts else [3, 4, 5])):
+    for number in range(random.choice([3, 3, 3 if tiny else 4] if "pilots" in parts else [3, 4, 4 if tiny else 5])):
         announce(log, random, port, f"C{number + 1}", minute, parts)
     for _ in range(random.choice([0, 0, 1, 2])):
         close(log, random, minute, random.choice(port.closable_ids))

@@ -74,7 +74,7 @@ def test_call_outs_rides_and_rest(max_minutes, rest_hours, closed, cost):
 
 
 def test_with_a_free_boat_the_two_models_of_pilots_agree():
-    cases = (part_case(seed, ("cranes",)) for seed in range(12))
+    cases = (part_case(seed, ("cranes",)) for seed in range(30))
     cases = [case for case in cases if case.port.pilotage and case.port.pilotage.cross_minutes]
     assert len(cases) >= 3
     for case in cases[:3]:
