@@ -17,7 +17,7 @@ class Bounds:
         self._shop, self._model = shop, shop.model
         self.prices = prices  # the best so far
         self.listed = 0.0
-        self._priced = -np.inf
+        self._priced, self._alone = -np.inf, 0.0
         self._unlisted = np.zeros(int(np.count_nonzero(~shop.model.listed)))  # for each arc that stands for the rest
 
     @property
@@ -26,7 +26,7 @@ class Bounds:
 
     def with_unlisted(self, bound: float) -> float:
         """A bound on the listed routes, made true for the whole window."""
-        return self._shop.incumbent.rounded(float(self._unlisted.min(initial=bound)))
+        return self._shop.incumbent.rounded(max(self._alone, float(self._unlisted.min(initial=bound))))
 
     def raise_listed(self, bound: float) -> None:
         self.listed = max(self.listed, bound)
@@ -52,6 +52,11 @@ class Bounds:
     def adopt_multipliers(self, cells: Floats) -> None:
         prices = capacity_prices(self._model, cells)
         self.adopt(prices, self._price(self._model.listed_arcs, prices).bound)
+
+    def raise_to_calls_alone(self) -> None:
+        """What each call costs with the port to itself holds too, for listed routes and the rest alike."""
+        model = self._model
+        self._alone = float(model.all_arcs.values(None).cheapest.sum())
 
     def wider(self) -> Breadth | None:
         """A greater breadth, if routes that are not listed hold the bound down and there is time to list them."""

@@ -13,6 +13,7 @@ from planner.bpbc.master import Point
 from planner.bpbc.neighbourhoods import Neighbourhoods
 from planner.bpbc.node import Pricing, capacity_prices
 from planner.bpbc.shaking import Shaking
+from planner.bpbc.support import around
 from planner.bpbc.volume import Volume
 from planner.bpbc.workshop import Workshop
 from planner.draft import Choices
@@ -28,6 +29,7 @@ _MANY_CALLS = 60
 _MANY_ARCS = 1_000_000
 _TRIAL_WORK = 0.7  # for BPBC on a window of many calls, before prices are sought another way
 _TURN_WORK = 1.2
+_AROUND_WORK = 1.5
 _FIRST_SHAKE_WORK = 0.3
 _DUTY_ROOT_WORK = 4.0  # where duties are columns, the root takes longer, and no other way prices pilots
 _RELAXATION_ITERATIONS = 100
@@ -48,6 +50,11 @@ class Search:
         self._root_solves = 0
 
     def run(self) -> None:
+        self._run()
+        if self.bounds.whole < self._shop.incumbent.cutoff:
+            self.bounds.raise_to_calls_alone()
+
+    def _run(self) -> None:
         voyages, budget = self._model.window.voyages, self._shop.budget
         many = len(voyages) > _MANY_CALLS
         if any(voyage.call.berth and not voyage.past for voyage in voyages):
@@ -73,6 +80,8 @@ class Search:
                 shaking.search()
             with budget.block(work if many else work / 2):
                 neighbourhoods.search()
+            if self._exact and self._exact.tree and self._exact.tree.last_point and not self._done:
+                self._search_around(self._exact.tree.last_point)
             if not self._done:
                 self._branch_and_price(turn)
             # Give BPBC longer turns while they raise the bound, or once the neighbourhoods have nothing more to give.
@@ -146,12 +155,23 @@ class Search:
         self.bounds.adopt(pricing.prices, pricing.bound)
         if self.bounds.wider():
             return
+        self._search_around(point)
         if model.window.chart.anchorages:
             self._relax_berth_plan(point.support, 10)
         objective = shop.incumbent.solution.objective
         if objective - pricing.bound > _ROUND_ABOVE_GAP * abs(pricing.bound):
             promising = pricing.through(self._arcs) < objective + shop.incumbent.tolerance
             shop.incumbent.offer(round_point(shop, Choices(model, self._arcs, shop.budget, promising), point))
+
+    def _search_around(self, point: Point) -> None:
+        shop = self._shop
+        if (shop.duties or self._model.stacks.gangs) and point.objective < shop.incumbent.cutoff:
+            routes = [column for column, _ in point.support]
+            exact = Exact(shop, around(self._model, self._arcs, [*routes, *shop.incumbent.solution.columns]))
+            exact.generation.master.add_columns([*routes, *(column for column, _ in point.duty_support)])
+            with shop.budget.aside(_AROUND_WORK):
+                exact.solve_root()
+                exact.branch()
 
     def _relax_berth_plan(self, routes: Sequence[tuple[Column, float]], iterations: int) -> None:
         """Give a berth plan its slots and anchorages. The bound comes from pricing, where berths are free."""

@@ -57,6 +57,18 @@ class Budget:
         return self.left <= 0
 
     @contextmanager
+    def aside(self, work: float) -> Iterator[None]:
+        """A block of this much work, or half of all that is left, that may run past the one it is in."""
+        outer = self._most_work, self._most_seconds
+        self._most_work = math.inf if self.stop.work is None else self.stop.work
+        self._most_seconds = math.inf if self.stop.seconds is None else self.stop.seconds
+        try:
+            with self.block(work, share=0.5):
+                yield
+        finally:
+            self._most_work, self._most_seconds = outer
+
+    @contextmanager
     def block(self, work: float = math.inf, share: float = 1) -> Iterator[None]:
         """Until the block ends, count as spent after this much more work, or this share of what is left."""
         outer = self._most_work, self._most_seconds

@@ -32,6 +32,7 @@ class Tree:
         self._pseudocosts, self._settlement = Pseudocosts(), Settlement(shop)
         self._least_discarded = math.inf
         self.nodes = 0
+        self.last_point: Point | None = None
         self._push(root)
 
     @property
@@ -84,6 +85,7 @@ class Tree:
         if point is None or outcome.best is None:
             self._discard(node.bound)
             return None
+        self.last_point = point
         splits, route_splits = branching.on_duties(point), branching.on_routes(point)
         if not route_splits:
             splits = self._settlement.settle(self._arcs, node, point, outcome.best, splits)
