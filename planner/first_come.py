@@ -14,6 +14,8 @@ from planner.stop import Budget
 from planner.window.grid import Move
 from planner.window.window import Window
 
+_GRACE = 0.5  # past the limit, sooner than leave calls unserved that a wider model would place
+
 
 @dataclass(frozen=True)
 class Start:
@@ -45,7 +47,7 @@ def start_from(
         wider = breadth.widened(window, stranded & model.narrowed)
         if wider is None and not (stranded & model.narrowed) <= breadth.wide:
             wider = breadth.traded()
-        if wider is None or budget.left < 2 * (budget.work - before):
+        if wider is None or budget.left + _GRACE < 2 * (budget.work - before):
             return Start(model, choices, solution, len(set(standing) & set(solution.columns)))
         breadth = wider
 

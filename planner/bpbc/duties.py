@@ -41,6 +41,8 @@ class DutyPricing:
         self._room = model.station.room(model.steps)
         self._crew_cells = model.crew_cell + np.arange(len(model.crews))
         self._team_cells = slice(model.team_cell, model.team_cell + self._room.size)
+        later = (model.station.crew_at(n, min(crew.watch.end, model.steps - 1)) for n, crew in enumerate(model.crews))
+        self._next_block = np.array([n if block is None else block for n, block in enumerate(later)], dtype=int)
         self._track_of = {(key.call, key.part, key.job_class): track for track, key in model.tasks.items()}
         self._class_of, self._job_of = np.zeros((2, len(model.capacity)), dtype=int)
         for track, job in model.tasks.items():
@@ -52,7 +54,8 @@ class DutyPricing:
             max((c.cost for c in model.crews), default=0),
         )
         spared = self.free_ride(np.zeros(model.cells))
-        margin = 1e-3 * max(1, dearest)
+        rates = (voyage.terms.wait_rate + voyage.terms.late_rate for voyage in model.window.voyages)
+        margin = 0.02 * max(1, dearest, *rates)
         self.box = -(spared if spared < np.inf else max(fares)) - margin, dearest + max(fares) + margin
 
     def column(self, duty: Duty) -> Column:
@@ -86,7 +89,7 @@ class DutyPricing:
     def team_row(self, cell: int) -> Row:
         return Row("team", cell, np.array([cell]), np.ones(1), self._room.item(cell - self._model.team_cell))
 
-    def price(self, arcs: Arcs, node: Node, point: Point, has_row: Flags) -> Priced:
+    def price(self, arcs: Arcs, node: Node, point: Point, has_row: Flags, box: tuple[float, float]) -> Priced:
         model = self._model
         tracks = self._leg_track[arcs.leg]
         piloted = np.flatnonzero((tracks >= 0) & node.alive)
@@ -94,6 +97,7 @@ class DutyPricing:
         prices = point.prices.cells.copy()
         prices[cells] = 0
         own = arcs.values(model.sums(prices), node.alive).own
+        self._box_now = box
         worth, usable = self._worth(arcs, own, point, piloted, task, cells, has_row[cells])
         prices[cells] = worth
         # A crew's count row may as well carry all that a duty costs: the bound is the same, and fewer columns are made.
@@ -118,7 +122,11 @@ class DutyPricing:
             paths = outcome.found.path[chosen]
             columns += self._routes_for(arcs, own, point, piloted, task, cells, worth, offered[paths[paths >= 0]])
         crews = point.prices.crews.copy()
-        crews[: len(spare)] -= spare + outcome.most_gain - wanted
+        # A duty with a task that was left out gains no more than it would without, perhaps in the next block.
+        over = outcome.most_gain - wanted
+        crews[: len(spare)] -= spare + (
+            over if len(offered) == usable.sum() else np.maximum(over, over[self._next_block])
+        )
         return Priced(Prices(prices, crews, point.prices.constant), columns)
 
     def _worth(
@@ -144,8 +152,8 @@ class DutyPricing:
             moved = np.flatnonzero((jobs % 4 == part) & usable)
             worth[moved] -= share * np.where(has_row[moved], np.maximum(0, slack[moved]), slack[moved])
             boxed = moved[~has_row[moved]]
-            worth[boxed] = np.minimum(worth[boxed], self.box[1])
-            worth[moved] = np.maximum(worth[moved], np.minimum(self.box[0], floor[moved]))
+            worth[boxed] = np.minimum(worth[boxed], self._box_now[1])
+            worth[moved] = np.maximum(worth[moved], np.minimum(self._box_now[0], floor[moved]))
             self._budget.work += 3e-4 + 4e-8 * len(arcs)
         return worth, usable
 

@@ -90,7 +90,7 @@ class Generation:
                 break
             prices, duties = Priced(point.prices, [])
             if self._duties:
-                prices, duties = self._duties.price(arcs, node, point, self.master.has_cover_row)
+                prices, duties = self._duties.price(arcs, node, point, self.master.has_cover_row, self.master.box)
             pricing = price(self._model, arcs, node, prices, self._budget)
             best = pricing if best is None or pricing.bound > best.bound else best
             node.bound = max(node.bound, best.bound)
@@ -108,6 +108,7 @@ class Generation:
             if self.add_rows(rows) or columns:
                 continue
             if point.artificial < 1e-7:
+                self.master.note_root()
                 return Outcome(point, best)
             self.master.raise_artificial_costs()
         return Outcome(None, best)

@@ -20,7 +20,7 @@ from planner.stop import Budget
 
 _Item = TypeVar("_Item")
 _BASIC = 1
-_WIDER = 3
+_WIDER = 4
 OVERFLOW = -1  # in place of a call, on a column that pays to overfill a cell
 DUTY = -2
 ELASTIC = -3  # on a column that pays for a task to go without its duty or its route, and so keeps its price in a box
@@ -59,7 +59,8 @@ class Point:
 class Master:
     def __init__(self, model: Model, budget: Budget, artificial_cost: float, box: tuple[float, float] = (0, 0)) -> None:
         """`box` is the least and the most that a task's price may be at first."""
-        self._box = box
+        self._first_box, self._stretch = box, 1.0
+        self._root_stretch: float | None = None
         self._model, self._budget = model, budget
         self._calls, self._crews = len(model.window.voyages), len(model.duty_costs)
         self._first_route = self._crews + self._calls
@@ -86,9 +87,7 @@ class Master:
         self._equal: Flags = np.empty(0, dtype=bool)
         self.has_cover_row = np.zeros(self._model.cells if self._model.tasks else 0, dtype=bool)
         self._entries = 0
-        self._widened: set[int] = set()
-        self._stretched: list[int] = []
-        self._lacks_routes = False
+        self._box_binds = self._lacks_routes = False
         self._primal_feasible = False
         self._lp = lp = new_lp()
         lp.addRows([[] for _ in range(self._calls)], [1.0] * self._calls, [1.0] * self._calls)
@@ -109,7 +108,7 @@ class Master:
             self.add_rows(rows := cover_rows(self._model, new, self.has_cover_row))
             self._primal_feasible = feasible
             for cell in (((row.cells.item(0), 1),) for row in rows):
-                new += Column(ELASTIC, (), -self._box[0], cell, ()), Column(ELASTIC, (), self._box[1], (), (), (), cell)
+                new += Column(ELASTIC, (), -self.box[0], cell, ()), Column(ELASTIC, (), self.box[1], (), (), (), cell)
         cells = cells_of(self._model, new)
         entries = _entry_lists(cells @ self._cell_rows, self._calls)
         for column, own in zip(new, entries, strict=True):
@@ -163,24 +162,32 @@ class Master:
             lp.chgBound(crew, least[crew], most[crew])
         self._enabled, self._least, self._most = enabled, least, most
         # A box that one node had to stretch far would unsteady the prices of all the others.
-        widest = _WIDER**3 * max(-self._box[0], self._box[1])
-        for number in [number for number in self._widened if self.columns[number].cost > widest]:
-            self._set_cost(number, widest)
+        if self._root_stretch is not None and self._stretch > _WIDER * self._root_stretch:
+            self._stretch_to(_WIDER * self._root_stretch)
         self._primal_feasible = False
 
     def raise_artificial_costs(self) -> None:
         """Of those that the last solve used."""
-        for number in self._stretched:
-            self._set_cost(number, _WIDER * self.columns[number].cost)
+        if self._box_binds:
+            self._stretch_to(_WIDER * self._stretch)
         if self._lacks_routes:
             self.artificial_cost *= 16
             for call in range(self._calls):
                 self._lp.chgObj(self._crews + call, self.artificial_cost)
 
-    def _set_cost(self, number: int, cost: float) -> None:
-        self.columns[number] = self.columns[number]._replace(cost=cost)
-        self._lp.chgObj(self._first_route + number, cost)
-        self._widened.add(number)
+    @property
+    def box(self) -> tuple[float, float]:
+        return self._stretch * self._first_box[0], self._stretch * self._first_box[1]
+
+    def note_root(self) -> None:
+        self._root_stretch = self._root_stretch or self._stretch
+
+    def _stretch_to(self, stretch: float) -> None:
+        self._stretch = stretch
+        for number, column in enumerate(self.columns):
+            if column.call == ELASTIC:
+                self.columns[number] = column._replace(cost=-self.box[0] if column.spans else self.box[1])
+                self._lp.chgObj(self._first_route + number, self.columns[number].cost)
 
     def solve(self) -> Point | None:
         """None if the LP did not reach its optimum."""
@@ -201,12 +208,13 @@ class Master:
         amounts = self._column_cells.data[entries] * np.repeat(shares[used], sizes)
         self._budget.work += 1.5e-4 + 1e-7 * len(primal)
         support = [(self.columns[i], shares.item(i)) for i in used.tolist()]
-        self._stretched = [i for i in used.tolist() if self.columns[i].call == ELASTIC]
+        elastic = sum(share for column, share in support if column.call == ELASTIC)
+        self._box_binds = elastic > 0
         self._lacks_routes = bool(primal[self._crews : self._first_route].sum() > 1e-9)
         return Point(
             objective=lp.getObjVal() + self._model.standing_cost,
             duties=primal[: self._crews],
-            artificial=float(primal[self._crews : self._first_route].sum() + shares[self._stretched].sum()),
+            artificial=float(primal[self._crews : self._first_route].sum()) + elastic,
             support=[each for each in support if each[0].call >= 0],
             usage=np.bincount(self._column_cells.indices[entries], amounts, self._model.cells).astype(
                 float, copy=False
@@ -258,7 +266,6 @@ class Master:
         self._reset()
         self.add_rows(rows)
         self.add_columns(columns)
-        self._widened = {number for number, column in enumerate(columns) if column.call == ELASTIC}
         self._enabled, self._column_used, self._row_used = (
             enabled[keep_column],
             column_used[keep_column],
