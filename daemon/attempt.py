@@ -57,12 +57,13 @@ class Solver:
 
     def _replan(self, job: Job) -> Plan:
         began = time.monotonic()
+        from planner.memory import Memory
         from planner.planning import replan
 
         stop = job.stop
         if stop.seconds is not None:  # loading the solver counts against the limit
             stop = replace(stop, seconds=max(stop.seconds / 2, stop.seconds - time.monotonic() + began))
-        memory = None if job.cold else self.memory
+        memory = None if job.cold else self.memory or Memory()  # an empty one still starts from the last plan
         result = replan(
             job.port, job.snapshot, job.previous, stop=stop, clock=time.monotonic, memory=memory, trigger=job.trigger
         )

@@ -31,7 +31,7 @@ def weigh(solve: Callable[[Job], Outcome], baseline: Job, trial: Snapshot) -> Co
         return outcome.plan
 
     trigger = Trigger(reason="what-if")
-    baseline = replace(baseline, snapshot=replace(baseline.snapshot, at=trial.at), trigger=trigger, cold=True)
+    baseline = replace(baseline, snapshot=replace(baseline.snapshot, at=trial.at), trigger=trigger)
     without = plan_for(baseline)
     same = trial == baseline.snapshot
     return compare(baseline.port, without, without if same else plan_for(replace(baseline, snapshot=trial)))
