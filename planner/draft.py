@@ -241,7 +241,9 @@ class Draft:
         if isinstance(self.roster, Rota):
             classes = list(dict.fromkeys(job.job_class for job in model.tasks.values() if call in (None, job.call)))
             tracks = [model.classes[job_class] for job_class in classes]
-            prices = np.array([self.roster.prices(each, weight) for each in classes]).reshape(-1, model.steps)
+            voyage = None if call is None else model.window.voyages[call]
+            since = 0 if voyage is None or voyage.past else voyage.terms.earliest_entry - model.window.now
+            prices = self.roster.prices(classes, weight, since)
         else:
             prices = self._prices_of_shifts(weight)[tracks]
         unpiloted = np.isinf(prices[:, :-1])

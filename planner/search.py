@@ -67,7 +67,7 @@ class Search:
                 Shaking(self._shop, self._choices).search()
         if not self._done and not (many and self._too_much_for_an_lp()):
             self._branch_and_price(_DUTY_ROOT_WORK if self._model.station else _TRIAL_WORK if many else _TURN_WORK, 0.6)
-        if not self._done and not self._rooted and many:
+        if not self._done and not self._rooted and (many or self._model.station):
             self._estimate_prices_and_dive()
         if self._done:
             return
@@ -210,7 +210,7 @@ class Search:
             while not volume.stalled and not shop.budget.spent and volume.bound < shop.incumbent.cutoff:
                 volume.advance()
         self.bounds.adopt_multipliers(volume.prices)
-        if self.bounds.listed > bound and self._exact and not self._exact.finished:
+        if self.bounds.listed > bound and self._exact and not self._exact.finished and not shop.duties:
             self._exact = None  # it was slow to get there, and starts better from these prices
         if not self._done:
             # The prices know nothing of pilots: where those make up much of the gap, a careful dive gains little.

@@ -29,7 +29,7 @@ class Chances:
     def __init__(self, station: Station, crews: int, steps: int, budget: Budget) -> None:
         self.station, self.crews, self.steps, self.budget = station, crews, steps, budget
         self.room = station.room(steps)
-        self._offers: dict[tuple[Duty | None, JobClass], _Offers] = {}
+        self._offers: dict[Duty | None, dict[JobClass, _Offers]] = {}
         self._duties: dict[tuple[int, tuple[Job, ...], str | None], list[Duty]] = {}
 
     def duties(self, crew: int, jobs: tuple[Job, ...], label: str | None) -> list[Duty]:
@@ -38,17 +38,21 @@ class Chances:
             self._duties[key] = self.station.duties(*key)
         return self._duties[key]
 
-    def of(self, duty: Duty | None, job_class: JobClass) -> _Offers:
-        """With no duty, those of every new one."""
-        if (duty, job_class) not in self._offers:
-            duties = [duty] if duty else [Duty(crew, ()) for crew in range(self.crews)]
-            offers = [offer for each in duties for offer in self._each(each, job_class)]
-            self.budget.work += 1e-4 * len(offers)
-            self._offers[duty, job_class] = _joined(offers)
-        return self._offers[duty, job_class]
+    def of(self, duty: Duty | None, classes: Sequence[JobClass]) -> list[_Offers]:
+        """For each class. With no duty, those of every new one."""
+        known = self._offers.setdefault(duty, {})
+        for job_class in classes:
+            if job_class not in known:
+                duties = [duty] if duty else [Duty(crew, ()) for crew in range(self.crews)]
+                offers = [offer for each in duties for offer in self._each(each, job_class)]
+                self.budget.work += 1e-4 * len(offers)
+                known[job_class] = _joined(offers)
+        return [known[job_class] for job_class in classes]
 
     def _each(self, duty: Duty, job_class: JobClass) -> Iterator[_Offers]:
         station, crew = self.station, self.station.crews[duty.crew]
+        if job_class.barred & crew.post.licence:
+            return
         jobs, watch, longest = [(job.start, job.job_class) for job in duty.jobs], crew.watch, crew.post.longest
         if longest is None:
             spans = list(openings(NO_TRANSFERS, crew, duty.jobs, job_class))
@@ -60,9 +64,9 @@ class Chances:
             spans = [(watch.start, watch.end - 1)]
         offset = (crew.post.team or 0) * self.steps
         for first, last in spans:
-            starts = np.arange(max(0, first), min(last + 1, self.steps))
-            if not len(starts):
+            if min(last + 1, self.steps) <= max(0, first):
                 continue
+            starts = np.arange(max(0, first), min(last + 1, self.steps))
             gap = sum(start + each.steps <= starts[0] for start, each in jobs)
             for extra, start, end in station.timings(crew, [*jobs[:gap], (starts, job_class), *jobs[gap:]]):
                 since, until = station.taken(crew, start, end, self.steps)
@@ -74,9 +78,13 @@ class Chances:
                 yield _Offers(starts[fits], cost, np.full(len(fits), duty.crew), offset + runs[:, fits])
 
 
+_NONE = _Offers(np.empty(0, dtype=int), np.empty(0), np.empty(0, dtype=int), np.empty((4, 0), dtype=int))
+
+
 def _joined(offers: Sequence[_Offers]) -> _Offers:
-    none = _Offers(np.empty(0, dtype=int), np.empty(0), np.empty(0, dtype=int), np.empty((4, 0), dtype=int))
-    return _Offers(*(np.concatenate(part, axis=-1) for part in zip(none, *offers, strict=True)))
+    if len(offers := [each for each in offers if len(each.start)]) < 2:
+        return offers[0] if offers else _NONE
+    return _Offers(*(np.concatenate(part, axis=-1) for part in zip(*offers, strict=True)))
 
 
 class Rota(Roster):
@@ -126,21 +134,24 @@ class Rota(Roster):
                 stranded = replace(duty, jobs=jobs, extra=np.inf)
                 self.duties.append(next((way for way in ways if self._fits([*self.duties, way])), stranded))
 
-    def prices(self, job_class: JobClass, weight: float) -> Floats:
-        """What one more job adds at each start, with a new duty's own cost at this weight."""
+    def prices(self, classes: Sequence[JobClass], weight: float, since: int) -> Floats:
+        """What one more job adds, by class and start, with a new duty's own cost at this weight. Right from `since`."""
         chances, spare = self._chances, np.full(len(self.crews), np.inf)
         for crew in self.spare_crews():
             spare[crew] = self.crews[crew].cost * weight
-        new = chances.of(None, job_class)
-        offers = _joined([new, *(chances.of(duty, job_class) for duty in self.duties)])
-        cost = offers.cost * weight
-        cost[: len(new.cost)] += spare[new.crew]
-        if self._station.teams:
-            full = np.append(0, np.cumsum(self._free(self.duties).ravel() < 1))[offers.runs]
-            cost[(full[1] > full[0]) | (full[3] > full[2])] = np.inf
-        prices = np.full(chances.steps, np.inf)
-        np.minimum.at(prices, offers.start, cost)
-        chances.budget.work += 1e-4 + 3e-8 * len(cost)
+        full = np.append(0, np.cumsum(self._free(self.duties).ravel() < 1))
+        near = (duty for duty in self.duties if since <= duty.end + (self.crews[duty.crew].post.longest or 0))
+        by_class = zip(chances.of(None, classes), *(chances.of(duty, classes) for duty in near), strict=True)
+        prices = np.full((len(classes), chances.steps), np.inf)
+        for own, (new, *joining) in zip(prices, by_class, strict=True):
+            offers = _joined([new, *joining])
+            cost = offers.cost * weight
+            cost[: len(new.cost)] += spare[new.crew]
+            if self._station.teams:
+                runs = full[offers.runs]
+                cost[(runs[1] > runs[0]) | (runs[3] > runs[2])] = np.inf
+            np.minimum.at(own, offers.start, cost)
+            chances.budget.work += 1e-4 + 3e-8 * len(cost) + 2e-6 * len(joining)
         return prices
 
     def _take(self, duties: Iterable[int], crews: Iterable[int], job: Job, label: str | None) -> bool:
