@@ -1,6 +1,7 @@
 """Routes and duties from another solve, in this model's terms."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from planner.draft import Solution
 from planner.memory import MoveRecord
@@ -43,10 +44,8 @@ def usual_duties(model: Model, found: Sequence[Duty] = ()) -> dict[tuple[int, in
     Duties `found` for this window take their place.
     """
     if found:
-        alike = (
-            Duty(duty.crew, (), model.gates.crews[duty.crew].duty or duty.label or f"#{n}")
-            for n, duty in enumerate(found)
-        )
+        labels = (model.gates.crews[duty.crew].duty or duty.label or f"#{n}" for n, duty in enumerate(found))
+        alike = (replace(duty, jobs=(), label=label) for duty, label in zip(found, labels, strict=True))
         return {(job.call, job.part): same for duty, same in zip(found, alike, strict=True) for job in duty.jobs}
     window = model.window
     crews = {crew.duty or (crew.watch.shift, crew.watch.start): index for index, crew in enumerate(model.crews)}
@@ -55,7 +54,8 @@ def usual_duties(model: Model, found: Sequence[Duty] = ()) -> dict[tuple[int, in
         fresh = crews.get((duty.shift, window.chart.grid.ceil(duty.start) - window.now))
         crew = model.station.crew_of(duty) if model.station else crews.get(duty.id, fresh)
         if crew is not None and crew < len(model.crews):
-            duties[duty.id] = Duty(crew, (), duty.id)
+            start, end = (window.chart.grid.ceil(time) - window.now for time in (duty.start, duty.end or duty.start))
+            duties[duty.id] = Duty(crew, (), duty.id, 0, start, end)
     return {
         (call, int(part)): duties[move.duty]
         for call, voyage in enumerate(window.voyages)

@@ -116,10 +116,12 @@ class Rota(Roster):
         left = by_duty.pop(None, [])
         for duty, own in by_duty.items():
             assert duty is not None
-            ways = (
-                way for way in self._chances.duties(duty.crew, tuple(own), duty.label) if way.crew < len(self.crews)
+            # A cheaper ride may keep the pilot from a duty that comes later in this list.
+            times, spare = (duty.start, duty.end), self.spare_crews()
+            timed = sorted(
+                self._chances.duties(duty.crew, tuple(own), duty.label), key=lambda w: (w.start, w.end) != times
             )
-            ways = (way for way in ways if way.crew in self.spare_crews() and self._fits([*self.duties, way]))
+            ways = (way for way in timed if way.crew in spare and self._fits([*self.duties, way]))
             if way := next(ways, None):
                 self.duties = [*self.duties, way]
             else:

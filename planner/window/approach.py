@@ -22,6 +22,7 @@ class Approach:
     held: Advice
     since: float
     burnt_t: float
+    hurry_t: float
     min_speed_kn: float
     max_speed_kn: float
     t_per_nm_at_1_kn: float
@@ -47,13 +48,14 @@ class Approach:
         if not self.held.distance_nm:
             return self.held
         fuel_t = self.fuel_t(np.array([entry])).item()
-        saved_t = self.held.fuel_saved_t + self.held.fuel_t - fuel_t
-        figures = {"fuel_t": fuel_t, "fuel_saved_t": saved_t, "co2_saved_t": saved_t * self.co2_t_per_t}
+        saved_t = self.hurry_t - fuel_t
         return self.held.model_copy(
-            update={name: round(value, 9) + 0 for name, value in figures.items()}
-            | {
+            update={
                 "speed_kn": round(self.speed_kn(np.array([entry])).item(), 2),
                 "arrival": datetime.fromtimestamp(min(entry, self.slowest), UTC),
+                "fuel_t": round(fuel_t, 9),
+                "fuel_saved_t": round(saved_t, 4) + 0,
+                "co2_saved_t": round(saved_t * self.co2_t_per_t, 4) + 0,
             }
         )
 
@@ -66,7 +68,7 @@ def lacks(call: Call) -> list[str]:
 def approach_of(call: Call, at: datetime, last: tuple[datetime, Advice] | None, in_port: bool) -> Approach | None:
     """`last` is the last plan's time and advice."""
     if in_port:
-        return last and Approach(last[1].model_copy(update={"distance_nm": 0.0}), 0, last[1].fuel_t, 1, 1, 0, 0)
+        return last and Approach(last[1].model_copy(update={"distance_nm": 0.0}), 0, last[1].fuel_t, 0, 1, 1, 0, 0)
     if call.distance_nm is None or call.distance_at is None or call.eta is None or lacks(call):
         return None
     assert call.min_speed_kn and call.max_speed_kn and call.fuel_t_per_day is not None
@@ -90,8 +92,8 @@ def approach_of(call: Call, at: datetime, last: tuple[datetime, Advice] | None, 
         reported_at=call.distance_at,
         reported_nm=call.distance_nm,
         fuel_t=round(fuel_t, 9),
-        fuel_saved_t=round(hurry_t - fuel_t, 9) + 0,
-        co2_saved_t=round((hurry_t - fuel_t) * call.co2_t_per_t, 9) + 0,
+        fuel_saved_t=round(hurry_t - fuel_t, 4) + 0,
+        co2_saved_t=round((hurry_t - fuel_t) * call.co2_t_per_t, 4) + 0,
     )
     burnt_t = max(0.0, fuel_t - per_nm * left_nm * speed_kn**2)
-    return Approach(held, since, burnt_t, slowest_kn, call.max_speed_kn, per_nm, call.co2_t_per_t)
+    return Approach(held, since, burnt_t, hurry_t, slowest_kn, call.max_speed_kn, per_nm, call.co2_t_per_t)
