@@ -1,8 +1,4 @@
-"""Duty columns, for a port whose pilots are people. A cover row equates the routes and the duties that hold a task.
-
-Only tasks that some column holds have a row, and a price from the LP. Every other gets the lowest price at which no
-route wants it, so labelling sees all tasks at what they are worth, and rows come in together with the duties.
-"""
+"""Duty columns, for a port whose pilots are people. A cover row equates the routes and the duties that hold a task."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Flags, Floats, Ints, ranks_within
-from planner.bpbc.master import DUTY, Point, Prices
+from planner.arrays import Floats, Ints, ranks_within
+from planner.bpbc.master import DUTY, Master, Point, Prices
 from planner.bpbc.node import Node
+from planner.bpbc.worth import Worth
 from planner.network.arcs import Arcs
 from planner.network.model import Column, Model
 from planner.network.rows import Row
 from planner.people.labelling import Found, Labelling, Tasks
-from planner.pilots.crews import Job
+from planner.pilots.crews import Job, JobClass
 from planner.pilots.roster import Duty
 from planner.stop import Budget
 
@@ -43,20 +40,21 @@ class DutyPricing:
         self._team_cells = slice(model.team_cell, model.team_cell + self._room.size)
         later = (model.station.crew_at(n, min(crew.watch.end, model.steps - 1)) for n, crew in enumerate(model.crews))
         self._next_block = np.array([n if block is None else block for n, block in enumerate(later)], dtype=int)
-        self._track_of = {(key.call, key.part, key.job_class): track for track, key in model.tasks.items()}
+        self._track_of: dict[tuple[int, int, JobClass | None], int] = {
+            (key.call, key.part, key.job_class): track for track, key in model.tasks.items()
+        }
         self._class_of, self._job_of = np.zeros((2, len(model.capacity)), dtype=int)
         for track, job in model.tasks.items():
             self._class_of[track], self._job_of[track] = classes.index(job.job_class), 4 * job.call + job.part
-        self._leg_track = np.array([self._track_of.get((x.call, x.part, x.job_class), -1) for x in model.legs])  # type: ignore[arg-type]
-        # Few prices leave this box: from the ride that a job can spare, up to a duty for the job alone.
-        fares, dearest = (
-            [each.cost for each in model.station.rides.vehicles],
-            max((c.cost for c in model.crews), default=0),
-        )
-        spared = self.free_ride(np.zeros(model.cells))
+        self._leg_track = np.array([self._track_of.get((x.call, x.part, x.job_class), -1) for x in model.legs])
+
+    def first_box(self) -> tuple[float, float]:
+        """Few tasks' prices leave it: from the ride that a job can spare, up to a duty for the job alone."""
+        model, fare = self._model, max(each.cost for each in self._station.rides.vehicles)
+        dearest, spared = max((crew.cost for crew in model.crews), default=0), self.free_ride(np.zeros(model.cells))
         rates = (voyage.terms.wait_rate + voyage.terms.late_rate for voyage in model.window.voyages)
         margin = 0.02 * max(1, dearest, *rates)
-        self.box = -(spared if spared < np.inf else max(fares)) - margin, dearest + max(fares) + margin
+        return -(spared if spared < np.inf else fare) - margin, dearest + fare + margin
 
     def column(self, duty: Duty) -> Column:
         model, crew = self._model, self._model.crews[duty.crew]
@@ -89,87 +87,43 @@ class DutyPricing:
     def team_row(self, cell: int) -> Row:
         return Row("team", cell, np.array([cell]), np.ones(1), self._room.item(cell - self._model.team_cell))
 
-    def price(self, arcs: Arcs, node: Node, point: Point, has_row: Flags, box: tuple[float, float]) -> Priced:
+    def price(self, arcs: Arcs, node: Node, point: Point, master: Master) -> Priced:
         model = self._model
-        tracks = self._leg_track[arcs.leg]
-        piloted = np.flatnonzero((tracks >= 0) & node.alive)
-        cells, task = np.unique(tracks[piloted] * model.steps + arcs.start[piloted], return_inverse=True)
+        worth = Worth(model, arcs, node.alive, self._leg_track[arcs.leg], point, self._budget)
+        worth.complete(self._job_of[worth.cells // model.steps], master.has_cover_row[worth.cells], master.box)
         prices = point.prices.cells.copy()
-        prices[cells] = 0
-        own = arcs.values(model.sums(prices), node.alive).own
-        self._box_now = box
-        worth, usable = self._worth(arcs, own, point, piloted, task, cells, has_row[cells])
-        prices[cells] = worth
+        prices[worth.cells] = worth.prices
         # A crew's count row may as well carry all that a duty costs: the bound is the same, and fewer columns are made.
         spare = np.where(node.least == 0, np.maximum(0, point.prices.crews), 0)[: len(model.crews)]
         wanted = prices[self._crew_cells] + spare
-        call_outs = wanted[[crew.duty is None and crew.post.longest is not None for crew in model.crews]]
-        useless = -self.free_ride(prices) - (np.ptp(call_outs) if len(call_outs) else 0) - 1e-9
-        offered = np.flatnonzero(usable & (worth >= useless))
-        offered = offered[np.argsort(cells[offered] % model.steps, kind="stable")]
-        tasks = self._tasks(cells[offered], worth[offered])
+        offered = np.flatnonzero(worth.usable & (worth.prices >= self._useless_below(prices, wanted)))
+        offered = offered[np.argsort(worth.cells[offered] % model.steps, kind="stable")]
+        tasks = self._tasks(worth.cells[offered], worth.prices[offered])
+        tolerance = _REDUCED_COST + 1e-12 * float(np.abs(point.call_prices).max())
         for effort in _EFFORTS:
-            outcome = self._labelling.run(tasks, self._team_prices(prices), wanted + 1e-9, effort, self._budget)
-            excess = outcome.found.gain - wanted[outcome.found.crew]
-            tolerance = _REDUCED_COST + 1e-12 * float(np.abs(point.call_prices).max())
-            if outcome.complete or self._budget.spent or (excess > tolerance).any():
+            found, most_gain, complete = self._labelling.run(
+                tasks, self._team_prices(prices), wanted + 1e-9, effort, self._budget
+            )
+            excess = found.gain - wanted[found.crew]
+            if complete or self._budget.spent or (excess > tolerance).any():
                 break
-        best = ranks_within(tasks.job[outcome.found.path[:, 0]], -excess) < 1
-        chosen = np.flatnonzero(best & (excess > tolerance))
+        chosen = np.flatnonzero((ranks_within(tasks.job[found.path[:, 0]], -excess) < 1) & (excess > tolerance))
         chosen = chosen[np.argsort(-excess[chosen], kind="stable")[:_MOST_COLUMNS]]
-        columns = [self.column(duty) for duty in self._duties(outcome.found, chosen, cells[offered])]
-        if len(chosen):
-            paths = outcome.found.path[chosen]
-            columns += self._routes_for(arcs, own, point, piloted, task, cells, worth, offered[paths[paths >= 0]])
+        columns = [self.column(duty) for duty in self._duties(found, chosen, worth.cells[offered])]
+        if len(paths := found.path[chosen]):
+            columns += worth.routes_holding(offered[paths[paths >= 0]])
+        over = most_gain - wanted
+        if len(offered) < worth.usable.sum():
+            # A duty with a task that was left out gains no more than it would without, perhaps in the next block.
+            over = np.maximum(over, over[self._next_block])
         crews = point.prices.crews.copy()
-        # A duty with a task that was left out gains no more than it would without, perhaps in the next block.
-        over = outcome.most_gain - wanted
-        crews[: len(spare)] -= spare + (
-            over if len(offered) == usable.sum() else np.maximum(over, over[self._next_block])
-        )
+        crews[: len(spare)] -= spare + over
         return Priced(Prices(prices, crews, point.prices.constant), columns)
 
-    def _worth(
-        self, arcs: Arcs, own: Floats, point: Point, piloted: Ints, task: Ints, cells: Ints, has_row: Flags
-    ) -> tuple[Floats, Flags]:
-        """A price for each task, and whether any route holds it. A route's slack is shared among its tasks."""
-        jobs = self._job_of[cells // self._model.steps]
-        used = self._model.usage(column for column, _ in point.support)[cells] > 0
-        totals, counts = (np.bincount(jobs, part, 1) for part in (point.prices.cells[cells] * used, used))
-        worth = np.where(has_row, point.prices.cells[cells], totals[jobs] / np.maximum(1, counts[jobs]))
-        floor = np.where(has_row, worth, np.inf)
-        parts, usable = np.unique(jobs % 4).tolist(), np.ones(len(cells), dtype=bool)
-        sweeps = [(part, 0.5) for part in parts[:-1]] + [(part, 1.0) for part in parts[-1:] + parts]
-        for part, share in sweeps:
-            costs = own.copy()
-            costs[piloted] += worth[task]
-            values = arcs.values(None, None, costs)
-            above = np.zeros(len(point.call_prices))
-            above[arcs.calls] = values.cheapest - point.call_prices[arcs.calls]
-            slack = np.full(len(cells), np.inf)
-            np.minimum.at(slack, task, arcs.excess(values)[piloted] + above[arcs.call[piloted]])
-            usable = slack < np.inf
-            moved = np.flatnonzero((jobs % 4 == part) & usable)
-            worth[moved] -= share * np.where(has_row[moved], np.maximum(0, slack[moved]), slack[moved])
-            boxed = moved[~has_row[moved]]
-            worth[boxed] = np.minimum(worth[boxed], self._box_now[1])
-            worth[moved] = np.maximum(worth[moved], np.minimum(self._box_now[0], floor[moved]))
-            self._budget.work += 3e-4 + 4e-8 * len(arcs)
-        return worth, usable
-
-    def _routes_for(
-        self, arcs: Arcs, own: Floats, point: Point, piloted: Ints, task: Ints, cells: Ints, worth: Floats, new: Ints
-    ) -> list[Column]:
-        """The cheapest route that holds each of these tasks. Ties go to those whose other tasks have duties too."""
-        liked = 2.0 * (self._model.usage(column for column, _ in point.support)[cells] > 0)
-        liked[new] += 1
-        costs = own.copy()
-        costs[piloted] += (worth - 1e-5 * liked)[task]
-        values = arcs.values(None, None, costs)
-        holding = np.flatnonzero(np.isin(task, new))
-        cheapest = holding[ranks_within(task[holding], arcs.excess(values)[piloted[holding]]) == 0]
-        self._budget.work += 5e-4 + 8e-8 * len(arcs)
-        return [self._model.column(route) for route in arcs.routes_through(values, piloted[cheapest])]
+    def _useless_below(self, prices: Floats, wanted: Floats) -> float:
+        """A duty is better without a task that is worth less than this."""
+        blocks = wanted[[crew.duty is None and crew.post.longest is not None for crew in self._model.crews]]
+        return -self.free_ride(prices) - (float(np.ptp(blocks)) if len(blocks) else 0) - 1e-9
 
     def every_duty(self, jobs: Iterable[Job], prices: Prices, gap: float) -> tuple[list[Duty], bool]:
         """The duties of these jobs that a plan within `gap` of these prices' bound can hold, and if that is all."""

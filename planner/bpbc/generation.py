@@ -60,7 +60,7 @@ class Generation:
         self._model, self._subproblem, self._budget = shop.model, shop.subproblem, shop.budget
         model, columns = shop.model, shop.incumbent.solution.columns
         artificial_cost = 2 * max(column.cost for column in columns) + model.penalties.overdue
-        self.master = Master(model, shop.budget, artificial_cost, shop.duties.box if shop.duties else (0, 0))
+        self.master = Master(model, shop.budget, artificial_cost, shop.duties.first_box() if shop.duties else (0, 0))
         self._duties = shop.duties
         self.pool = CutPool(model)
         self.columns_made = 0
@@ -90,7 +90,7 @@ class Generation:
                 break
             prices, duties = Priced(point.prices, [])
             if self._duties:
-                prices, duties = self._duties.price(arcs, node, point, self.master.has_cover_row, self.master.box)
+                prices, duties = self._duties.price(arcs, node, point, self.master)
             pricing = price(self._model, arcs, node, prices, self._budget)
             best = pricing if best is None or pricing.bound > best.bound else best
             node.bound = max(node.bound, best.bound)

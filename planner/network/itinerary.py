@@ -1,7 +1,5 @@
 """The legs that one call's route can be made of, from where the vessel is to the sea."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from planner.arrays import Flags, Floats, Ints
@@ -9,11 +7,11 @@ from planner.fields import SEA
 from planner.network.breadth import Breadth, all_chances
 from planner.network.gates import Gates
 from planner.network.legs import Kind, Leg
-from planner.network.moorings import count_moorings, fresh_moorings, resumed_moorings
+from planner.network.moorings import resumed_moorings
 from planner.network.penalties import Penalties
+from planner.network.shortlist import Shortlist
 from planner.network.tariff import Tariff
 from planner.pilots.crews import JobClass, barred_licences
-from planner.window.chart import fits
 from planner.window.grid import NEVER, Mooring, Move, Part
 from planner.window.water import TOLERANCE_M, tide_needed_m
 from planner.window.window import Window
@@ -28,7 +26,7 @@ class Itinerary:
     def __init__(self, window: Window, gates: Gates, penalties: Penalties, index: int, breadth: Breadth) -> None:
         self._window, self._chart, self._gates, self._penalties = window, window.chart, gates, penalties
         self._index, self._now, self._voyage = index, window.now, window.voyages[index]
-        self._breadth, self._most_berths = breadth.steps_for(window, self._voyage), breadth.berths
+        self._breadth = breadth.steps_for(window, self._voyage)
         self._call, self._terms = self._voyage.call, self._voyage.terms
         self._tariff = Tariff(window, self._voyage, penalties)
         self._barred = barred_licences(window.port, self._call)
@@ -46,15 +44,15 @@ class Itinerary:
             inbound: np.flatnonzero(np.logical_or.reduce([self._entries[way, inbound] for way in self._chart.ways]))
             for inbound in (True, False)
         }
-        self._anchorages = [a.id for a in self._chart.anchorages.values() if a.capacity and fits(self._call, a)]
-        self._suitable_anchorages = self._anchorages
-        self._most_anchorages = breadth.anchorages
+        self._shortlist = Shortlist(window, index, breadth, self._tariff)
+        self._anchorages, self._lacks_anchorages = self._shortlist.anchorages()
         self._timetables: dict[tuple[Part, Part, str | None, int, int, int], tuple[Ints, Floats]] = {}
         self._arrivals: dict[Part, dict[_Spot, tuple[int, int]]] = {part: {} for part in Part}
         self._legs: list[Leg] = []
 
     def legs(self) -> list[Leg]:
-        self._list_anchorages()
+        if self._lacks_anchorages:
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._shortlist.least_cost(self._terms.stays))
         if self._in_port:
             self._resume()
         else:
@@ -126,9 +124,11 @@ class Itinerary:
             horizon = self._chance(True, wanted, self._breadth + self._slow_steaming(wanted)) + max(passages)
         horizon = self._within_reach(max(horizon, self._published(Part.BERTH, "end"), self._tariff.pinned_berthing))
         if horizon < latest and (self._in_port or self._floats_from(first_entry)):
-            cost = self._least_cost(terms.stays, horizon + 1) + self._tariff.unpinned_if_later()
+            cost = self._shortlist.least_cost(terms.stays, horizon + 1) + self._tariff.unpinned_if_later()
             self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, cost)
-        latest, berths = min(latest, horizon), self._listed_moorings()
+        latest, (berths, thinned) = min(latest, horizon), self._shortlist.moorings()
+        if thinned:
+            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._shortlist.least_cost(thinned))
         for way in () if self._in_port else chart.ways:
             for berth, mooring in berths:
                 steps = chart.passage(berth, way)
@@ -144,27 +144,6 @@ class Itinerary:
                     first, last = max(ready, earliest - shift), latest - shift
                     self._move(Part.INWARD_ANCHORAGE, Part.BERTH, anchorage, berth, None, shift, first, last, mooring)
 
-    def _list_anchorages(self) -> None:
-        """All, unless the window is too large for the time allowed: then the last plan's, and others in turn."""
-        suitable, most = self._anchorages, self._most_anchorages
-        if len(suitable) > most and self._terms.stays and not self._in_port:
-            usual = {move.target for move in self._voyage.published.values()}
-            turn = self._index % len(suitable)
-            self._anchorages = [a for n, a in enumerate(suitable) if a in usual or (n - turn) % len(suitable) < most]
-            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(self._terms.stays))
-
-    def _least_cost(self, berths: Iterable[str], berthed_by: int = 0) -> float:
-        """No route to one of these berths that gets there at this step or later costs less."""
-        terms, chart, costs = self._terms, self._chart, []
-        staged = min((chart.passage(a, way) for a in self._suitable_anchorages for way in chart.ways), default=NEVER)
-        direct = {berth: min(staged, *(chart.passage(berth, way) for way in chart.ways)) for berth in berths}
-        for passage, (handling, cost, *_) in {(passage, terms.stays[berth]) for berth, passage in direct.items()}:
-            soonest = 0 if self._in_port else max(0, terms.earliest_entry - self._now) + passage
-            berthed = max(soonest, berthed_by, terms.earliest_berthing - self._now)
-            cost += terms.wait_rate * max(0, self._now + berthed - terms.berth_due)
-            costs.append(cost + self._tariff.least_to_sea(Part.BERTH, berthed + handling, passage))
-        return min(costs) + (0 if self._in_port else terms.fuel_cost(terms.latest_entry))
-
     def _slow_steaming(self, since: int) -> int:
         """Steps for which a later entry goes on saving more fuel than the wait costs."""
         terms = self._terms
@@ -172,31 +151,6 @@ class Itinerary:
             return 0
         entries = np.arange(self._now + since, max(self._now + since, terms.latest_entry) + 1)
         return int(np.argmin(terms.fuel_costs(entries) + terms.wait_rate * entries))
-
-    def _listed_moorings(self) -> list[_Spot]:
-        berths, listed, thinned = self._listed_berths(), [], []
-        most = NEVER if count_moorings(self._window, self._voyage) <= self._most_berths else self._most_berths
-        for berth in berths:
-            moorings, unlisted = fresh_moorings(self._window, self._voyage, berth, max(1, most // len(berths)))
-            listed += [(berth, mooring) for mooring in moorings]
-            thinned += [berth] * (unlisted is not None)
-        if thinned:
-            self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(thinned))
-        return listed
-
-    def _listed_berths(self) -> list[str]:
-        """All, unless the window is too large for the time allowed: then the cheapest half, and a spread of others."""
-        stays, most = self._terms.stays, self._most_berths
-        if len(stays) <= most or self._in_port:
-            return list(stays)
-        names = list(stays)
-        turn = self._index * most % len(names)
-        in_turn = names[turn:] + names[:turn]
-        usual = self._voyage.published_berth, self._call.pin.berth if self._call.pin else None
-        cheapest = sorted(in_turn, key=lambda berth: stays[berth].cost)[: most // 2]
-        listed = list(dict.fromkeys(berth for berth in (*usual, *cheapest, *in_turn) if berth in stays))[:most]
-        self._end(Kind.BEYOND, Part.APPROACH, SEA, 0, self._least_cost(name for name in names if name not in listed))
-        return [name for name in names if name in listed]
 
     def _unberth(self) -> None:
         terms, chart, now = self._terms, self._chart, self._now

@@ -62,6 +62,16 @@ class _Labels:
         return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
 
 
+def _all_of(found: Sequence[Found]) -> Found:
+    width, none = max((each.path.shape[1] for each in found), default=1), np.empty(0, dtype=int)
+    parts = [Found(np.empty(0), none, np.empty(0), none, none, none.reshape(0, width))]
+    for each in found:
+        parts.append(
+            each._replace(path=np.pad(each.path, ((0, 0), (0, width - each.path.shape[1])), constant_values=-1))
+        )
+    return Found(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 class Labelling:
     def __init__(self, station: Station, crews: Sequence[Crew], classes: Sequence[JobClass], steps: int) -> None:
         self._station, self._crews, self._classes, self._steps = station, crews, classes, steps
@@ -114,25 +124,14 @@ class Labelling:
                     order = np.lexsort((-hope, ranks_within(tasks.job[labels.path[:, 0]], wanted[labels.crew] - hope)))
                     kept = np.cumsum(counts[order]) <= allowed
                     np.maximum.at(most_gain, labels.crew[order[~kept]], hope[order[~kept]])
-                    labels, first, counts, complete = (
-                        labels[order[kept]],
-                        first[order[kept]],
-                        counts[order[kept]],
-                        False,
-                    )
+                    labels, complete = labels[order[kept]], False
+                    first, counts = self._candidates(labels)
                 budget.work += 8e-4 + 8e-8 * int(counts.sum())
                 labels = self._extended(labels, first, counts)
                 budget.work += 8e-7 * len(labels.crew)
                 labels = labels if every else self._undominated(labels)
                 found += self._closed(labels)
-        width = max((each.path.shape[1] for each in found), default=1)
-        none = Found(
-            np.empty(0), *(np.empty(0, dtype=kind) for kind in (int, float, int, int)), np.empty((0, width), int)
-        )  # type: ignore[call-arg]
-        padded = (
-            f._replace(path=np.pad(f.path, ((0, 0), (0, width - f.path.shape[1])), constant_values=-1)) for f in found
-        )
-        duties = Found(*map(np.concatenate, zip(none, *padded, strict=True)))
+        duties = _all_of(found)
         np.maximum.at(most_gain, duties.crew, duties.gain)
         return Outcome(duties, most_gain, complete)
 
