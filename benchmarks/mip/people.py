@@ -103,7 +103,7 @@ class People:
         else:
             deadline = start + trial.grid.whole_steps(kind.max_minutes)
             watch, name, closes = None, kind.id, deadline + 1
-        earlier = [it for it in self._under_way if pilot and it.duty.pilot == pilot.id and it.start < start]
+        earlier = [it for it in self._under_way if tour and pilot and it.duty.pilot == pilot.id and it.start < start]
         free = max([start, *(self._idle_end(it)[0] for it in earlier)])
         jobs = [job for job in self._jobs if free <= job.start < closes and (not pilot or pilot.id in job.licensed)]
         if not jobs or (pilot and pilot.shifts is not None and name not in pilot.shifts):
@@ -125,7 +125,7 @@ class People:
         program.constant += tour.watch.shift.cost if tour.watch else tour.call_out.cost if tour.call_out else 0
         pilot = next((pilot for pilot in pilotage.pilots if pilot.id == tour.duty.pilot), None)
         kind, working = tour.watch or tour.call_out, []
-        goes_on = (pilot or not pilotage.pilots) and not (tour.call_out and is_over(trial, tour))
+        goes_on = (pilot or not pilotage.pilots) and not (tour.call_out and self._is_over(tour))
         if kind and goes_on and (circuit := self._open(kind, tour.start, pilot, tour)):
             self._resume(circuit, tour)
             working = [arc.variable for arc in circuit.sources]
@@ -134,6 +134,11 @@ class People:
         program.equal(each([idle, *working]), 1)
         changes = {"end": trial.grid.moment(end), "transfers": rides + self._rides([home])}
         return _Idle(tour.duty.model_copy(update=changes), tour.start, end, idle)
+
+    def _is_over(self, tour: Tour) -> bool:
+        """Not if a report shows that a movement ran on past the published end."""
+        end = tour.before.end if tour.before else None
+        return is_over(self._trial, tour) and all(end is None or trip.end <= end for trip in tour.past)
 
     def _resume(self, circuit: Circuit, tour: Tour) -> None:
         trial, last = self._trial, tour.past[-1] if tour.past else None
@@ -157,7 +162,7 @@ class People:
         trial, past = self._trial, tour.past
         if tour.watch:
             return max([tour.watch.closes, *(leg.end for leg in tour.legs if leg.done)]), None
-        if not tour.call_out or is_over(trial, tour):
+        if not tour.call_out or self._is_over(tour):
             return tour.end or trial.now, None
         free = max((trip.end for trip in past), default=tour.start)
         if not (past and past[-1].to_sea):

@@ -41,7 +41,7 @@ def faults(trial: Trial, pilotage: Pilotage, tour: Tour, call_out: CallOut) -> I
         return
     if tour.has_work and tour.end - tour.start > longest:
         yield f"{name} lasts {(tour.end - tour.start) * grid.minutes} minutes, but may last {longest * grid.minutes}"
-    if tour.trips and (tour.has_work or not tour.muddled):
+    if tour.trips:
         yield from _end(trial, pilotage, tour, tour.end, tour.start + longest)
 
 
@@ -80,9 +80,10 @@ def _end(trial: Trial, pilotage: Pilotage, tour: Tour, end: int, deadline: int) 
     back = last.end + (trial.grid.steps(pilotage.cross_minutes) if last.to_sea else 0)
     # With no more work, an unlisted crossing may have been made already, or may begin now.
     latest = back if tour.has_work else max(last.end, trial.now) + back - last.end
-    if not back <= end <= latest:
+    if end < back or (end > latest and (tour.has_work or not tour.overlapped)):
         yield f"{name} ends at {say(end)}, but its pilot is back in the harbour and free at {say(max(back, trial.now))}"
-    if isinstance(last.what, Ride) and not last.done and not tour.has_work and tour.past and pilotage.transfers:
+    rides_home = pilotage.transfers and not last.done
+    if rides_home and isinstance(last.what, Ride) and not tour.has_work and tour.past and not tour.overlapped:
         transfer, _, home = way_home(trial, pilotage, tour.past[-1].end, deadline)
         prices = {each.id: each.cost for each in pilotage.transfers}
         if (prices.get(last.what.by), last.end) != (transfer.cost, home) and last.what not in _published(tour):

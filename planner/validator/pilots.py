@@ -90,13 +90,15 @@ def _end(trial: Trial, tour: Tour) -> Iterator[str]:
 def _dropped(trial: Trial, pilotage: Pilotage, tours: list[Tour]) -> Iterator[str]:
     """A duty that drops out too soon would take its cost, its ride back and its pilot's rest with it."""
     kept = {tour.before.duty.id for tour in tours if tour.before}
-    done = {(leg.call, leg.movement.start) for leg in trial.legs() if leg.done}
+    done = {(leg.call, leg.leaves, leg.start) for leg in trial.legs() if leg.done}
     for old in published_tours(trial):
-        worked = any((leg.call, leg.movement.start) in done for leg in old.legs if leg.done)
+        stand = [(leg.call, leg.leaves, leg.start) in done for leg in old.legs if leg.done]
         if old.end is None or old.duty.id in kept or not (old.watch or old.call_out):
             continue
-        if worked or (old.call_out and old.duty.transfers and trial.grid.up(old.duty.transfers[0].start) == old.start):
-            at_sea = bool(old.past) and old.past[-1].to_sea and bool(pilotage.transfers)
+        if any(stand) or (
+            old.call_out and old.duty.transfers and trial.grid.up(old.duty.transfers[0].start) == old.start
+        ):
+            at_sea = all(stand) and bool(old.past) and old.past[-1].to_sea and bool(pilotage.transfers)
             end = old.watch.closes if old.watch else min(old.end, trial.now + at_sea)
             named = any(pilot.id == old.duty.pilot for pilot in pilotage.pilots)
             if old.past and end + named * trial.grid.steps(pilotage.min_rest_hours * 60) > trial.now:

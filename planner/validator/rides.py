@@ -23,12 +23,11 @@ def faults(trial: Trial, pilotage: Pilotage, tour: Tour) -> Iterator[str]:
 
 def _gap(trial: Trial, pilotage: Pilotage, tour: Tour, first: Trip, second: Trip) -> Iterator[str]:
     grid, duty, same_side = trial.grid, tour.duty.id, first.to_sea == second.from_sea
-    unknown = bool(pilotage.transfers) and first.done and tour.muddled
-    if pilotage.transfers and not same_side and not unknown:
+    if pilotage.transfers and not same_side:
         side = "at sea" if first.to_sea else "in the harbour"
         yield f"duty {duty} is {side} after {first}, and has no ride to {second} at {grid.say(second.start)}"
         return
-    riding = isinstance(first.what, Ride) or isinstance(second.what, Ride) or unknown
+    riding = isinstance(first.what, Ride) or isinstance(second.what, Ride)
     needed = 0 if riding else grid.steps(pilotage.same_side_minutes if same_side else pilotage.cross_minutes)
     if second.start - first.end < needed:
         yield (

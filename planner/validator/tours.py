@@ -51,9 +51,9 @@ class Tour:
         return [trip for trip in self.trips if trip.done]
 
     @property
-    def muddled(self) -> bool:
-        """Whether reports have left the past out of order, so that nobody can say where the pilot is."""
-        return any(first.end > second.start or first.to_sea != second.from_sea for first, second in pairwise(self.past))
+    def overlapped(self) -> bool:
+        """Whether reports have the pilot in two places at once."""
+        return any(first.end > second.start for first, second in pairwise(self.past))
 
 
 def watch_of(trial: Trial, duty: Duty) -> Watch | None:
@@ -65,6 +65,11 @@ def watch_of(trial: Trial, duty: Duty) -> Watch | None:
             if duty.start in (watch.start, trial.grid.moment(watch.opens)):
                 return watch
     return None
+
+
+def _order(trip: Trip) -> tuple[int, ...]:
+    """Reports can make the past overlap. The pilot then goes on from whatever ended last."""
+    return (0, trip.end, isinstance(trip.what, Leg), trip.start) if trip.done else (1, trip.start, trip.end)
 
 
 def _tours(trial: Trial, duties: tuple[Duty, ...], legs: list[Leg]) -> list[Tour]:
@@ -89,7 +94,7 @@ def _tours(trial: Trial, duties: tuple[Duty, ...], legs: list[Leg]) -> list[Tour
                 start=grid.up(duty.start),
                 end=grid.up(duty.end) if duty.end else None,
                 legs=work[duty.id],
-                trips=sorted(trips, key=lambda trip: (trip.start, trip.end, not trip.done)),
+                trips=sorted(trips, key=_order),
             )
         )
     return tours
@@ -110,11 +115,12 @@ def tours_of(trial: Trial) -> list[Tour]:
         olds = (doers.get((leg.call, leg.leaves)) for leg in tour.legs if leg.done)
         if old := next((old for old in olds if old and old.duty.shift == tour.duty.shift), None):
             befores[index] = old
-    for fields in ("shift", "start", "id"), ("shift", "start", "pilot"):
+    for fields in ("shift", "id"), ("shift", "pilot"):
         taken = {old.duty.id for old in befores.values()}
         for index, tour in enumerate(tours):
             for old in published if tour.start < trial.now and index not in befores else ():
-                if old.duty.id not in taken and all(getattr(old.duty, f) == getattr(tour.duty, f) for f in fields):
+                alike = all(getattr(old.duty, field) == getattr(tour.duty, field) for field in fields)
+                if alike and old.start == tour.start and old.duty.id not in taken:
                     befores[index] = old
                     taken.add(old.duty.id)
                     break

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import datetime
 
 from planner.events import Progress
 from planner.fields import SEA
@@ -15,21 +14,10 @@ from planner.validator.terms import Terms, terms_of
 from planner.validator.voyages import Leg, Voyage, voyage_of
 
 
-def _without_reports_after(snapshot: Snapshot, limit: datetime) -> Snapshot:
-    """Progress is what has happened, so a report dated ahead counts for nothing yet."""
-    trimmed = {
-        name: replace(call, progress=tuple(report for report in call.progress if report.at <= limit))
-        for name, call in snapshot.calls.items()
-        if any(report.at > limit for report in call.progress)
-    }
-    return replace(snapshot, calls={**snapshot.calls, **trimmed})
-
-
 class Trial:
     def __init__(self, port: Port, snapshot: Snapshot, plan: Plan, previous: Plan | None) -> None:
         self.port, self.plan, self.previous = port, plan, previous
         self.grid = Grid(port)
-        self.snapshot = _without_reports_after(snapshot, self.grid.moment(self.grid.up(plan.at)))
         self.now = self.grid.up(plan.at)
         self.conditions = Conditions(port, snapshot, self.grid)
         self.berths = {berth.id: berth for berth in port.berths}
@@ -38,6 +26,12 @@ class Trial:
         self.channels = {channel.id: channel for channel in port.channels}
         self.knows_history = previous is not None or plan.revision == 1
         self.published = {visit.call: visit for visit in (*previous.sailed, *previous.calls)} if previous else {}
+        trimmed = {
+            name: replace(call, progress=tuple(filter(self._counts, call.progress)))
+            for name, call in snapshot.calls.items()
+            if call.progress
+        }
+        self.snapshot = replace(snapshot, calls={**snapshot.calls, **trimmed})
         self.voyages = [self._voyage(visit) for visit in plan.calls]
         self.sailed = [self._voyage(visit) for visit in plan.sailed]
         self.in_conflict = {name for conflict in plan.conflicts for name in conflict.calls}
@@ -62,15 +56,7 @@ class Trial:
 
     def never_came(self, call: Call) -> bool:
         """Whether the facts show that the vessel did not come in, whatever was published."""
-        outside = all(self._waits_outside(report) for report in call.progress)
-        return outside and (call.cancelled or (call.eta is not None and call.eta > self.plan.at))
-
-    def _waits_outside(self, report: Progress) -> bool:
-        """An anchorage that has left the port file still counts for a vessel that was sent there."""
-        before = self.published.get(report.call)
-        visited = {movement.target for movement in before.movements} - {before.berth, SEA} if before else set()
-        anchorages = self.anchorages.keys() | visited
-        return report.stage == "anchored" and (report.place not in anchorages if report.place else not anchorages)
+        return not call.progress and (call.cancelled or (call.eta is not None and call.eta > self.plan.at))
 
     def history(self, call: Call) -> Voyage | None:
         """The published visit, if it has begun and still counts."""
@@ -78,6 +64,18 @@ class Trial:
             return None
         voyage = voyage_of(self.published[call.id], None, self.grid, self.now)
         return voyage if voyage.in_port else None
+
+    def _counts(self, report: Progress) -> bool:
+        """Progress is what has happened in port: not a report dated ahead, nor one of a wait outside."""
+        if report.at > self.grid.moment(self.now):
+            return False
+        if report.stage != "anchored" or not self.knows_history:
+            return True
+        # An anchorage that has left the port file still counts for a vessel that was sent there.
+        before = self.published.get(report.call)
+        visited = {movement.target for movement in before.movements} - {before.berth, SEA} if before else set()
+        anchorages = self.anchorages.keys() | visited
+        return report.place in anchorages if report.place else bool(anchorages)
 
     def _voyage(self, visit: Visit) -> Voyage:
         return voyage_of(visit, self.snapshot.calls.get(visit.call), self.grid, self.now)

@@ -231,3 +231,10 @@ def test_a_later_revision_can_be_checked_alone():
     assert scene.faults() == []
     scene.close("main", 400, 410)
     assert "Bo is in main while it is closed" in only(scene)
+
+
+def test_a_wait_outside_does_not_show_that_the_vessel_came_in():
+    scene = at(70)
+    scene.report("Ada", "anchored", 50, "the roads")
+    scene.update("Ada", eta=500)
+    assert any("before the plan's time, and was not published so" in fault for fault in scene.broken())
