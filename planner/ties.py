@@ -10,6 +10,7 @@ from planner.first_come import first_come
 from planner.network.legs import Kind
 from planner.network.model import Column, Model
 from planner.people.rota import Rota
+from planner.pilots.crews import Job
 from planner.pilots.roster import Duty, Roster
 from planner.window.grid import Part
 
@@ -52,14 +53,16 @@ def _with_usual_pilots(shop: Workshop, solution: Solution) -> Solution:
 def _with_usual_duties(shop: Workshop, solution: Solution, usual: Mapping[tuple[int, int], Duty]) -> Solution:
     """The same where pilots are people, for each group of duties that have swapped movements among themselves."""
     choices, duties = Choices(shop.model, shop.model.listed_arcs, shop.budget), list(solution.duties)
-    groups: list[tuple[set[str | None], list[Duty]]] = []
+    groups: list[tuple[set[str | None], set[Job]]] = []
     for duty in solution.duties:
         labels = {usual[job.call, job.part].label for job in duty.jobs if (job.call, job.part) in usual}
         linked = [group for group in groups if group[0] & labels]
         groups = [group for group in groups if not group[0] & labels]
-        groups.append((labels.union(*(g[0] for g in linked)), [duty, *(each for g in linked for each in g[1])]))
-    for labels, members in groups:
-        roster = choices.roster([duty for duty in duties if duty not in members])
+        groups.append((labels.union(*(g[0] for g in linked)), set(duty.jobs).union(*(g[1] for g in linked))))
+    for labels, jobs in groups:
+        # An earlier group may have passed a job to one of this group's duties.
+        members = [duty for duty in duties if not jobs.isdisjoint(duty.jobs)]
+        roster = choices.roster([duty for duty in duties if jobs.isdisjoint(duty.jobs)])
         assert isinstance(roster, Rota)
         kept = labels and not roster.add_all([job for duty in members for job in duty.jobs], usual) and roster.workable
         if kept and roster.cost <= choices.roster(duties).cost + 1e-9:
