@@ -4,6 +4,7 @@ import json
 import sqlite3
 import zlib
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -11,11 +12,15 @@ import pytest
 from connectors.bus import UnreadableError
 from connectors.bus.kafka import topics
 from connectors.bus.sqlite import SqliteBus
+from connectors.files import read_events, read_port
 from connectors.wire import decode_event
 from daemon import stored
 from daemon.engine import Engine
 from daemon.seen import Seen
 from daemon.settings import Settings
+from planner.facts import fold
+from planner.planning import fallback_plan
+from planner.validator import faults
 from tests.service.scenes import PORT, START, call, event, hours
 from tests.service.test_facts import assorted
 from tests.service.test_kafka import started_bus
@@ -112,3 +117,20 @@ def test_the_frozen_kafka_records_are_read(kafka_site):
             producer.send(cluster.topic(topic), data, key.encode(), partition=0 if topic == "state" else None).get(60)
     with started_bus(cluster) as bus:
         assert_is_the_sample(bus)
+
+
+def test_the_frozen_state_of_a_port_with_every_part_is_read_and_planned_on():
+    folder = SAMPLES / "full-port-1"
+    port, parts = read_port(folder / "port.toml"), json.loads((folder / "state.json").read_text())
+    state = stored.restore(port.id, {name: bytes.fromhex(value) for name, value in parts.items()})
+    later = state.plan.at + timedelta(minutes=30)
+    snapshot = state.facts.snapshot(port, later)
+    assert snapshot == fold(port, read_events(folder / "events.jsonl", port), later)
+    visits = {visit.call: visit for visit in state.plan.calls}
+    assert (visits["K1"].from_m, visits["K11"].from_m, visits["K6"].advice.reported_nm) == (300, 80, 230)
+    assert visits["K1"].cranes
+    assert all(duty.pilot and duty.end for duty in state.plan.duties)
+    assert any(duty.transfers for duty in state.plan.duties)
+    plan = fallback_plan(port, snapshot, state.plan)
+    assert faults(port, snapshot, plan, state.plan) == []
+    assert (plan.changes, plan.duties) == ((), state.plan.duties)
