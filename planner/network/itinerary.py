@@ -7,7 +7,7 @@ from planner.fields import SEA
 from planner.network.breadth import Breadth, all_chances
 from planner.network.gates import Gates
 from planner.network.legs import Kind, Leg
-from planner.network.moorings import resumed_moorings
+from planner.network.moorings import cranes_back, resumed_moorings
 from planner.network.penalties import Penalties
 from planner.network.shortlist import Shortlist
 from planner.network.tariff import Tariff
@@ -15,6 +15,7 @@ from planner.pilots.crews import JobClass, barred_licences
 from planner.window.grid import NEVER, Mooring, Move, Part
 from planner.window.water import TOLERANCE_M, tide_needed_m
 from planner.window.window import Window
+from planner.window.work import length
 
 # A vessel at anchor is offered berths for at least two tides after the first that could take it.
 _PATIENCE_MINUTES = 26 * 60
@@ -213,6 +214,8 @@ class Itinerary:
         mooring: Mooring = _WHOLE_BERTH,
     ) -> None:
         job_class = JobClass(int(part == Part.APPROACH), int(to_part == Part.GONE), steps, self._barred)
+        if to_part == Part.BERTH and mooring.profile and not self._in_port:
+            last = min(last, self._terms.latest_unberth - self._now - steps - length(mooring.profile))
         key = part, to_part, way, steps, first, last
         if key not in self._timetables:
             starts = first + np.flatnonzero(self._possible(job_class, way, first, max(first, last + 1)))
@@ -275,9 +278,9 @@ class Itinerary:
         return min(needs, default=-np.inf) <= highest_m
 
     def _reopened(self, berth: str) -> int:
-        work, closures = self._terms.stays[berth].work, self._window.closures
-        closed = [*closures.get(berth, ()), *(closures.get(work.terminal, ()) if work else ())]
-        return max((until - self._now for _, until in closed), default=0)
+        work, closures = self._terms.stays[berth].work, self._window.closures.get(berth, ())
+        ends = [*(until for _, until in closures), *(cranes_back(self._window, work) if work else ())]
+        return max(ends, default=self._now) - self._now
 
     def _published(self, part: Part, edge: str) -> int:
         """When the last plan reached `part` (its "end") or left it (its "start")."""

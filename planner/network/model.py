@@ -15,6 +15,7 @@ from planner.network.footprints import ANCHORED, Footprints
 from planner.network.gates import Gates
 from planner.network.itinerary import Itinerary
 from planner.network.legs import Kind, Leg
+from planner.network.moorings import cranes_back, longest_handling
 from planner.network.penalties import cost_unit, penalties_of
 from planner.network.stacks import Stacks
 from planner.network.tracks import Hands, Piloted, Place, Task, Tracks
@@ -208,8 +209,8 @@ def _longest(window: Window, stay: Stay) -> int:
     """The longest handling time, with a wait for cranes that are out."""
     if stay.work is None:
         return stay.handling
-    pause = max((until - window.now for _, until in window.closures.get(stay.work.terminal, ())), default=0)
-    return min(pause, MOST_STEPS) + stay.work.crane_steps // stay.work.least + 1
+    pause = max(cranes_back(window, stay.work), default=window.now) - window.now
+    return pause + min(stay.work.crane_steps // stay.work.least + 1, longest_handling(window))
 
 
 def _reach(window: Window, breadth: Breadth) -> int:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from planner.pilots.crews import Watch, licences
+from planner.pilots.crews import Watch, barred_licences, licences
 from planner.window.grid import NEVER
 from planner.window.window import Window
 
@@ -27,7 +27,13 @@ def teams_of(window: Window, rested_at: Mapping[str, int], watches: Sequence[Wat
     """Those with the narrowest licence first, so that ties keep the others free."""
     pilotage, now = window.port.pilotage, window.now
     assert pilotage is not None
-    bits = {licence: 1 << number for number, licence in enumerate(licences(window.port))}
+    # Licences that cover the same vessels of this window are alike, and the narrowest stands for them.
+    barred = sorted({barred_licences(window.port, voyage.call) for voyage in window.voyages})
+    narrowest: dict[tuple[int, ...], int] = {}
+    bits = {
+        licence: narrowest.setdefault(tuple(each >> number & 1 for each in barred), 1 << number)
+        for number, licence in enumerate(licences(window.port))
+    }
     members: dict[
         tuple[int, frozenset[str], tuple[tuple[int, int], ...], frozenset[Watch]],
         dict[str, int],

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from planner.draft import Solution
+from planner.draft import Choices, Solution
 from planner.network.model import Model
 from planner.plan import Cost, Duty, Plan, Solve, Trigger, Unserved
 from planner.publish import notices
@@ -10,6 +10,7 @@ from planner.publish.changes import changes_between
 from planner.publish.duties import identified, listed_duties
 from planner.publish.reasons import why_unserved
 from planner.publish.visits import savings_of, visit_of
+from planner.stop import Budget, Stop
 from planner.window.grid import Move, Part
 from planner.window.window import Window
 
@@ -20,14 +21,14 @@ def assemble(model: Model, solution: Solution, trigger: Trigger, bound: float | 
     working = identified(model, solution.duties)
     duty_of = {(job.call, job.part): name for name, duty in working.items() for job in duty.jobs}
     routes: dict[str, Sequence[Move]] = {voyage.call.id: voyage.past for voyage in window.leaving}
-    unserved = []
+    unserved, choices = [], Choices(model, model.listed_arcs, Budget(Stop(), float))
     for column, voyage in zip(solution.columns, window.voyages, strict=True):
         resumed = [leg.move for leg, _ in model.legs_of(column.route) if leg.move]
         ahead = [move._replace(duty=duty_of.get((column.call, move.part))) for move in model.moves(column.route)]
         if resumed or ahead:
             routes[voyage.call.id] = [*voyage.past[:-1], *resumed, *ahead]
         else:
-            reason = why_unserved(model, column.call)
+            reason = why_unserved(choices, column.call)
             unserved.append(Unserved(call=voyage.call.id, vessel=voyage.call.vessel, reason=reason))
     served = [voyage for voyage in window.leaving + window.voyages if voyage.call.id in routes]
     served.sort(key=lambda voyage: (routes[voyage.call.id][0].start, voyage.call.id))

@@ -3,9 +3,12 @@
 import numpy as np
 
 from planner.arrays import Flags
+from planner.draft import Choices, Draft
+from planner.fields import MAX_HOURS
 from planner.network.arcs import Arcs
 from planner.network.legs import Kind
 from planner.network.model import Model
+from planner.network.moorings import longest_handling
 from planner.window.chart import fits
 from planner.window.grid import Part
 from planner.window.terms import named_berths
@@ -20,12 +23,14 @@ def local(window: Window, step: int) -> str:
     return f"{moment.day} {moment:%b %H:%M}"
 
 
-def why_unserved(model: Model, index: int) -> str:
-    window = model.window
+def why_unserved(choices: Choices, index: int) -> str:
+    model, window = choices.model, choices.model.window
     voyage, now = window.voyages[index], window.now
     call, terms = voyage.call, voyage.terms
     if not terms.stays:
         return _why_no_berth(window, voyage)
+    if min(stay.handling for stay in terms.stays.values()) > longest_handling(window):
+        return f"its {call.moves:g} moves would take more than {MAX_HOURS // 24} days"
     if terms.latest_entry < max(now, terms.eta):
         passed = "has passed" if terms.latest_entry >= terms.eta else "is before its ETA"
         return f"its latest entry, {local(window, terms.latest_entry)}, {passed}"
@@ -53,6 +58,8 @@ def why_unserved(model: Model, index: int) -> str:
         return "its terminal has too few cranes in service between its ETA and its latest times"
     if alone >= call.unserved_cost:
         return f"serving it would cost more than its unserved cost of {call.unserved_cost:g}"
+    if model.station and (draft := Draft(choices)).insert(index, pilot_weight=0) and not draft.columns[index].jobs:
+        return "no duty can take it: pilots' rests and absences, the transfers and the length of a duty leave no way"
     berths = "berths, cranes" if any(stay.work for stay in terms.stays.values()) else "berths"
     return f"other calls take the {berths}, channel slots or pilots that it could use, and making room would cost more"
 

@@ -133,6 +133,17 @@ def test_a_call_says_when_no_pilot_is_licensed_for_it():
     assert "no pilot is licensed for length 200 m" in day.replan().unserved[0].reason
 
 
+def test_a_call_says_when_no_call_out_is_long_enough_for_it():
+    day = Day(pilotage=people(call_outs=[CALL_OUT | {"max_minutes": 60}])).call("A", 1)
+    assert day.replan().unserved[0].reason.startswith("no duty can take it")
+
+
+def test_pilots_whose_licences_cover_the_same_vessels_are_one_team():
+    pilots = [{"id": f"P{n}", "max_length_m": 100 + 10 * n} for n in range(9)]
+    teams = Day(pilotage=people(pilots=pilots)).call("A", 1, length_m=135).model().station.teams
+    assert [len(team.rested_at) for team in teams] == [4, 5]
+
+
 def test_names_stay_put_and_an_absence_changes_only_its_own():
     day = Day(pilotage=people(pilots=[{"id": f"P{n}"} for n in range(5)], min_rest_hours=6))
     day.call("A", 2, 900).call("B", 9, 900).replan()

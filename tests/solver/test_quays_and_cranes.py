@@ -84,6 +84,22 @@ def test_work_goes_on_until_a_breakdown_and_resumes_after_it():
     assert not differs(before, day.wait_until(7).replan())
 
 
+@pytest.mark.parametrize(("out", "expected"), [(1, [(2, 4, 4), (4, 9.5, 3)]), (4, [(2, 3, 4)])])
+def test_a_breakdown_until_further_notice_keeps_the_model_short(out, expected):
+    day = quay_day(terminals=[TERMINAL]).call("A", 1, None, length_m=150, moves=735)
+    day.replan()
+    until = {"from": at(4), "until": at(24 * 3000)}
+    day.wait_until(3).send("resource.closed", closure="gone", resource="Boxes", cranes=out, **until)
+    assert day.model().steps < 500
+    assert len(day.replan().conflicts) == (out == 4)
+    assert cranes(day, "A") == expected
+
+
+def test_work_past_the_limit_on_handling_is_unserved():
+    day = quay_day(terminals=[TERMINAL | {"moves_per_crane_hour": 1}]).call("A", 1, None, length_m=150, moves=90_000)
+    assert day.replan().unserved[0].reason == "its 90000 moves would take more than 60 days"
+
+
 def test_a_call_says_when_its_terminal_has_no_cranes():
     day = quay_day(terminals=[TERMINAL]).call("A", 1, None, length_m=150, moves=120).close("Boxes", 0, 200)
     assert "too few cranes" in day.replan().unserved[0].reason
