@@ -136,9 +136,8 @@ class People:
         return _Idle(tour.duty.model_copy(update=changes), tour.start, end, idle)
 
     def _is_over(self, tour: Tour) -> bool:
-        """Not if a report shows that a movement ran on past the published end."""
-        end = tour.before.end if tour.before else None
-        return is_over(self._trial, tour) and all(end is None or trip.end <= end for trip in tour.past)
+        """Not if a report shows that a movement has run on until now."""
+        return is_over(self._trial, tour) and all(trip.end < self._trial.now for trip in tour.past)
 
     def _resume(self, circuit: Circuit, tour: Tour) -> None:
         trial, last = self._trial, tour.past[-1] if tour.past else None

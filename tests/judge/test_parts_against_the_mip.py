@@ -119,3 +119,20 @@ def test_names_stay_put_while_time_passes():
         for minutes in 1, 60, 120:
             day.advance("tick", minutes)
             assert names(day.plan).items() <= first.items(), seed
+
+
+LATE = "late progress"
+HARD_DAYS = {
+    "a frozen call whose pilot is riding out": (21, PARTS, 0.7, ["reopen", "moves"]),
+    "free duties that could each take one job": (296, ("pilots",), 0.05, ["new call", LATE, "close channel", LATE]),
+    "a free call-out that could run on": (409, ("pilots",), 0.7, ["absence", "cancel", LATE]),
+}
+
+
+@pytest.mark.parametrize(("seed", "parts", "work", "kinds"), HARD_DAYS.values(), ids=HARD_DAYS)
+def test_days_that_are_easy_to_get_wrong(seed, parts, work, kinds):
+    day = PartDay(seed, parts, Stop(work=work))
+    for kind in kinds:
+        day.advance(kind)
+    for plan in day.plan, fallback_plan(day.port, day.snapshot, day.previous):
+        assert faults(day.port, day.snapshot, plan, day.previous) == []
