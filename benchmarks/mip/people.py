@@ -18,7 +18,7 @@ from planner.port import CallOut, Pilot, Pilotage
 from planner.validator.call_outs import is_over, way_home
 from planner.validator.conditions import Watch
 from planner.validator.names import unlicensed
-from planner.validator.tours import Tour, tours_of
+from planner.validator.tours import Tour, published_tours, tours_of
 from planner.validator.trial import Trial
 
 
@@ -185,6 +185,11 @@ class People:
         ends = [(o, arc) for o in self._openings if o.pilot is pilot for arc in o.circuit.arcs if not arc.head]
         spans = [(o.start, arc.end + rest, arc.variable, o.tour is not None) for o, arc in ends]
         idle = [(it.start, it.end + rest, it.variable) for it in self._idle if it.duty.pilot == pilot.id]
+        # A duty that this revision no longer lists still bars a shift that began before the rest after it was over.
+        for old in published_tours(self._trial):
+            if old.duty.pilot == pilot.id and old.past and old.end is not None and old.end + rest <= self._trial.now:
+                fresh = [variable for start, _, variable, begun in spans if not begun and start < old.end + rest]
+                self._program.at_most(each(fresh), 0)
         for step in sorted({span[0] for span in (*spans, *idle)}):
             busy = [(start, variable, begun) for start, end, variable, begun in spans if start <= step < end]
             self._program.at_most(each(variable for _, variable, _ in busy), 1)
