@@ -38,6 +38,7 @@ class Station:
         in_order = sorted(self.begun, key=lambda each: (each.end, each.start))
         self._last_duty = {each.duty.pilot: each for each in in_order if each.duty.pilot}
         watches = list(watches_of(window, steps))
+        self.earliest_start = min([0, *(watch.start for watch in watches)])  # of any duty that can still open
         rested_at = {pilot: each.end + self.min_rest for pilot, each in self._last_duty.items()}
         self.teams = teams_of(window, rested_at, watches)
         self.team_of = {pilot: number for number, team in enumerate(self.teams) for pilot in team.rested_at}

@@ -64,8 +64,8 @@ def _still_listed(model: Model) -> Iterator[str]:
     shown = {move.duty for voyage in window.voyages + window.leaving for move in voyage.past}
     if station := model.station:
         for each in station.begun:
-            rest = station.min_rest if each.duty.pilot else 0
-            if each.duty.id in shown or each.end + rest > 0 or each.way_back:
+            binds = each.duty.pilot and each.end + station.min_rest > station.earliest_start
+            if each.duty.id in shown or each.end > 0 or binds or each.way_back:
                 yield each.duty.id
         return
     began = {move.duty for voyage in window.everyone for move in voyage.past}

@@ -128,6 +128,15 @@ def test_a_long_vessel_waits_until_its_only_pilot_has_rested():
     assert day.route("A") == [("East", 1), ("sea", 12)]
 
 
+def test_a_pilot_does_not_join_a_shift_that_began_during_the_rest():
+    shifts = [SHIFT | {"start": "04:00", "cost": 1}]
+    day = Day(pilotage=people(pilots=PILOTS[:1], shifts=shifts, min_rest_hours=2)).call("A", 1, 10)
+    day.replan()
+    assert not day.wait_until(6.5).replan().calls
+    day.wait_until(7).call("B", 8, 3000).replan()
+    assert [duty.shift for duty in day.plan.duties if hours_of(duty.start) < 12] == ["out", "out"]
+
+
 def test_a_call_says_when_no_pilot_is_licensed_for_it():
     day = Day(pilotage=people(pilots=PILOTS[2:])).call("A", 1, length_m=200)
     assert "no pilot is licensed for length 200 m" in day.replan().unserved[0].reason
