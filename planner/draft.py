@@ -74,12 +74,12 @@ class Choices:
         return self._by_call[call]
 
     def openings(self, duty: Duty) -> list[tuple[int, int, int]]:
-        """Track, first start and end of each run of times at which the duty can take one more job."""
+        """Number of the class, first start and end of each run of times at which the duty can take one more job."""
         if duty not in self._openings:
             model = self.model
             self._openings[duty] = [
-                (track, max(0, first), last + 1)
-                for job_class, track in model.classes.items()
+                (number, max(0, first), last + 1)
+                for number, job_class in enumerate(model.classes)
                 for first, last in openings(model.transfers, model.crews[duty.crew], duty.jobs, job_class)
                 if max(0, first) <= last
             ]
@@ -99,6 +99,8 @@ class Draft:
         self._stale = set(np.flatnonzero(self._usage.any(axis=1) | (model.capacity < 1)).tolist())
         self._job_tracks = set(model.classes.values())
         self._stale.update(model.stacks.stocks.values())
+        self._counted: dict[int, Duty] = {}  # by identity, which is quicker to compare than their jobs
+        self._open_duties = np.zeros((len(model.classes), model.steps), dtype=int)
 
     def solution(self) -> Solution | None:
         complete = len(self.columns) == len(self._model.window.voyages) and self.roster.workable
@@ -245,17 +247,20 @@ class Draft:
             since = 0 if voyage is None or voyage.past else voyage.terms.earliest_entry - model.window.now
             prices = self.roster.prices(classes, weight, since)
         else:
-            prices = self._prices_of_shifts(weight)[tracks]
+            prices = self._prices_of_shifts(weight)
         unpiloted = np.isinf(prices[:, :-1])
         self._barred[tracks, 1:] = np.cumsum(unpiloted, axis=1)
         self._sums[tracks, 1:] = np.cumsum(np.where(unpiloted, 0, prices[:, :-1]), axis=1)
 
     def _prices_of_shifts(self, weight: float) -> Floats:
-        crews, prices = self._model.crews, np.full(self._usage.shape, np.inf)
+        crews, prices = self._model.crews, np.full(self._open_duties.shape, np.inf)
         for crew in sorted(self.roster.spare_crews(), key=lambda crew: -crews[crew].cost):
-            for track, first, until in self._choices.openings(Duty(crew, ())):
-                prices[track, first:until] = crews[crew].cost * weight
-        for duty in self.roster.duties:
-            for track, first, until in self._choices.openings(duty):
-                prices[track, first:until] = 0
+            for number, first, until in self._choices.openings(Duty(crew, ())):
+                prices[number, first:until] = crews[crew].cost * weight
+        before, now = self._counted, {id(duty): duty for duty in self.roster.duties}
+        for key in before.keys() ^ now.keys():
+            for number, first, until in self._choices.openings(now.get(key) or before[key]):
+                self._open_duties[number, first:until] += 1 if key in now else -1
+        self._counted = now
+        prices[self._open_duties > 0] = 0
         return prices

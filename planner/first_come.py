@@ -14,7 +14,7 @@ from planner.stop import Budget
 from planner.window.grid import Move
 from planner.window.window import Window
 
-_GRACE = 0.5  # past the limit, sooner than leave calls unserved that a wider model would place
+_GRACE = 0.7  # past the limit, sooner than leave calls unserved that a wider model would place
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """One plan from the facts, the last plan and the last solve's memory."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -10,7 +11,7 @@ from planner.bpbc.exact import Exact
 from planner.bpbc.workshop import Workshop
 from planner.carry import published_routes, routes_of
 from planner.draft import Solution, solution_of
-from planner.first_come import Start, start_from
+from planner.first_come import start_from
 from planner.memory import Memory
 from planner.network.breadth import Breadth
 from planner.network.model import Model
@@ -89,21 +90,28 @@ def _search(window: Window, memory: Memory, budget: Budget, piloted: bool = True
     warm = memory.routes
     routes: Mapping[int, Sequence[Move]] = published_routes(window) if warm else {}
     breadth: Breadth | None = Breadth.first(window, budget.stop, memory.breadth * 19 // 20, memory.wide_calls)
-    searches: list[tuple[Start, Workshop, Search]] = []
     duties: Sequence[Duty] = ()
+    best: tuple[Workshop, Solve] | None = None
+    bound, reused = -math.inf, None
     while breadth is not None:
         start = start_from(window, breadth, budget, routes, piloted, duties)
+        if best and start.solution.objective <= best[0].incumbent.solution.objective:
+            best = None  # a model can take a gigabyte: hold the narrower one only while its plan is the better
         shop = Workshop(start.model, start.solution, budget)
         search = Search(shop, start.choices, memory)
         search.run()
-        searches.append((start, shop, search))
+        if best is None or shop.incumbent.solution.objective <= best[0].incumbent.solution.objective:
+            best = shop, search.figures()
+        bound = max(bound, search.bounds.whole)
+        reused = reused or search.figures().reused.model_copy(update={"routes": start.kept})
         breadth, memory, routes = search.bounds.wider(), search.memory(), routes_of(shop.model, shop.incumbent.solution)
         duties = shop.incumbent.solution.duties
-    _, shop, search = min(reversed(searches), key=lambda each: each[1].incumbent.solution.objective)
-    reused = searches[0][2].figures().reused.model_copy(update={"routes": searches[0][0].kept})
+        del start, shop, search
+    assert best is not None
+    shop, figures = best
     solution = settle_ties(shop, started_from_last_plan=warm)
-    bound = shop.incumbent.rounded(max(each.bounds.whole for _, _, each in searches))
-    return _Solved(shop.model, solution, bound, search.figures().model_copy(update={"reused": reused}), memory)
+    figures = figures.model_copy(update={"reused": reused})
+    return _Solved(shop.model, solution, shop.incumbent.rounded(bound), figures, memory)
 
 
 def _berths_first(window: Window, budget: Budget) -> _Solved:

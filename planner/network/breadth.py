@@ -65,6 +65,8 @@ class Breadth:
             first *= 2  # a second search costs more here than the arcs do
         listed = {voyage.call.id for voyage in window.voyages}
         usual = min(max(usual, first, steps_within(_FEW_ARCS)), most)
+        if most < min(needed, 1.5 * usual):
+            usual = most  # so little more is not worth a second model
         return cls(usual, most, berths, anchorages, frozenset(listed.intersection(wide)))
 
     def steps_for(self, window: Window, voyage: Voyage) -> int:

@@ -61,7 +61,10 @@ def why_unserved(choices: Choices, index: int) -> str:
     if model.station and (draft := Draft(choices)).insert(index, pilot_weight=0) and not draft.columns[index].jobs:
         return "no duty can take it: pilots' rests and absences, the transfers and the length of a duty leave no way"
     berths = "berths, cranes" if any(stay.work for stay in terms.stays.values()) else "berths"
-    return f"other calls take the {berths}, channel slots or pilots that it could use, and making room would cost more"
+    return (
+        f"other calls take the {berths}, channel slots or pilots that it could use, "
+        "and no cheaper plan was found that makes room for it"
+    )
 
 
 def _lacks_cranes(model: Model, arcs: Arcs, moving: Flags) -> bool:

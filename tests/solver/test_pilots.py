@@ -5,6 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
+from planner.draft import Choices, Draft
 from planner.pilots.crews import Job
 from planner.pilots.flow import Flows
 from planner.pilots.roster import finish, openings
@@ -86,3 +87,18 @@ def test_cuts_refuse_too_few_pilots_and_never_enough(model, seed):
     duties = rostering.within(jobs, {2: needed})
     assert sorted(job for duty in duties for job in duty.jobs) == jobs
     assert all(finish(model.transfers, model.crews[2], duty.jobs) for duty in duties)
+
+
+def test_a_draft_prices_pilots_by_its_duties_whatever_went_in_and_out_before(model):
+    choices, random, seen = Choices(model, model.listed_arcs, Budget(Stop(), float)), Random(1), set()
+    draft = Draft(choices)
+    for call in range(3):
+        assert draft.insert(call)
+    for _ in range(12):
+        call = random.choice([1, 2])
+        draft.remove(call)
+        assert draft.insert(call, np.array([random.uniform(0, 500) for _ in range(model.cells)]))
+        sums = draft.steering_sums(1e6)
+        assert np.array_equal(sums, Draft(choices, draft.solution()).steering_sums(1e6))
+        seen.add(sums.tobytes())
+    assert len(seen) > 2
