@@ -100,13 +100,14 @@ def _search(window: Window, memory: Memory, budget: Budget, piloted: bool = True
         shop = Workshop(start.model, start.solution, budget)
         search = Search(shop, start.choices, memory)
         search.run()
-        if best is None or shop.incumbent.solution.objective <= best[0].incumbent.solution.objective:
-            best = shop, search.figures()
+        solution, figures = shop.incumbent.solution, search.figures()
+        if best is None or solution.objective <= best[0].incumbent.solution.objective:
+            best = shop, figures
         bound = max(bound, search.bounds.whole)
-        reused = reused or search.figures().reused.model_copy(update={"routes": start.kept})
-        breadth, memory, routes = search.bounds.wider(), search.memory(), routes_of(shop.model, shop.incumbent.solution)
-        duties = shop.incumbent.solution.duties
-        del start, shop, search
+        reused = reused or figures.reused.model_copy(update={"routes": start.kept})
+        breadth, memory = search.bounds.wider(), search.memory()
+        routes, duties = routes_of(shop.model, solution), solution.duties
+        del start, shop, search  # or they would hold the model while the next is built
     assert best is not None
     shop, figures = best
     solution = settle_ties(shop, started_from_last_plan=warm)
